@@ -23,7 +23,7 @@ lint: .venv/installed
 docs: .venv/installed
 	$(BIN)/python docs/generate.py
 
-# ONLY="rotd50 lme4" runs some. The peers and their set-up are in docs/benchmarks.md.
+# ONLY="rotd50 lme4" runs some. The peers and their set-up are in docs/reference/benchmarks.md.
 benchmarks: .venv/installed
 	$(BIN)/python benchmarks/run.py $(ONLY)
 

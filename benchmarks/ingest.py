@@ -11,7 +11,7 @@ from measuring import DATA, PEERS_PYTHON, ROOT, children_cpu_s, server_cpu_s, si
 
 from sismoteca import init
 from sismoteca import open as open_archive
-from sismoteca.ingest import examples
+from sismoteca.io import examples
 
 RIDGECREST = DATA / "records" / "mseed" / "ci38457511"
 

@@ -8,7 +8,7 @@ import pandas as pd
 from measuring import DATA
 
 from sismoteca.analysis.survey.ground import Ground
-from sismoteca.api.surveys import invert
+from sismoteca.api.survey import invert
 
 SEEDS = range(3)
 PLANTED = {  # thickness, Vs, Vp

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from measuring import ROOT
 
-from sismoteca.ingest.examples import write_examples
+from sismoteca.io.examples import write_examples
 
 
 def main() -> None:

@@ -7,8 +7,8 @@ import time
 import obspy
 from measuring import DATA
 
-from sismoteca.ingest.contents import SourceFile
-from sismoteca.ingest.readers import read_file
+from sismoteca.io.contents import SourceFile
+from sismoteca.io.readers import read_file
 
 GCMT_EVENT = DATA / "tables" / "catalogs" / "quakeml_gcmt_chile_2006.xml"
 

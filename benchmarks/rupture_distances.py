@@ -3,7 +3,8 @@
     .venv/bin/python benchmarks/rupture_distances.py [FOLDER] [--fraction 0.15]
 
 FOLDER holds `ruptures/` and `flatfiles/ngasub_interface.csv`. Prints the table of
-docs/ruptures.md. NGA-Sub measured to planes of its own, so this shows how much the choice of a
+docs/methods/ruptures.md. NGA-Sub measured to planes of its own, so this shows how much the choice
+of a
 model matters; the tests show that the geometry is right.
 """
 
@@ -13,8 +14,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sismoteca.ingest.contents import SourceFile
-from sismoteca.ingest.readers import fsp, shakemap_rupture, usgs_finite_fault
+from sismoteca.io.contents import SourceFile
+from sismoteca.io.readers.earth import fsp, shakemap_rupture, usgs_finite_fault
 from sismoteca.motion.rupture.distances import rupture_distances
 from sismoteca.motion.rupture.trimming import trimmed
 from sismoteca.motion.units import Array

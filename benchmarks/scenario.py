@@ -12,16 +12,11 @@ import pandas as pd
 from measuring import sismoteca
 
 from sismoteca.analysis.models import get_model
-from sismoteca.analysis.record_sets import measures_of
-from sismoteca.analysis.simulation.scenario.process import DT_S, Process, noise_seed
-from sismoteca.analysis.simulation.scenario.scenarios import (
-    RANGES,
-    ROCK,
-    cespedes_d5_95_s,
-    predicted,
-)
-from sismoteca.analysis.simulation.scenario.stored import shipped_calibration
-from sismoteca.api.simulating import simulate_scenario
+from sismoteca.analysis.selection.misfit import measures_of
+from sismoteca.analysis.stochastic.process import DT_S, Process, noise_seed
+from sismoteca.analysis.stochastic.scenarios import RANGES, ROCK, cespedes_d5_95_s, predicted
+from sismoteca.analysis.stochastic.stored import shipped_calibration
+from sismoteca.api.simulate import simulate_scenario
 from sismoteca.motion.matching.target import Target, single_spectrum_g
 from sismoteca.motion.scalars import integrate
 

@@ -13,7 +13,7 @@ from measuring import sismoteca
 from synthetic import write_flatfile
 
 from sismoteca import open as open_archive
-from sismoteca.ingest.examples import EARTHQUAKES, write_examples
+from sismoteca.io.examples import EARTHQUAKES, write_examples
 
 SELECTION = """SELECT record_id, mw, rrup_km, vs30_m_s, psa(record_id, 1.0) FROM flatfile
     WHERE mw >= 6 AND rrup_km < 200 AND vs30_m_s > 400"""

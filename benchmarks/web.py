@@ -20,7 +20,7 @@ from measuring import DATA
 from synthetic import write_flatfile
 
 import sismoteca
-from sismoteca.ingest.examples import write_examples
+from sismoteca.io.examples import write_examples
 
 REPEATS = 7
 SECRET = "only for this benchmark"

@@ -1,6 +1,7 @@
 """Writes the pages that are made from the code: columns, commands and the Python API."""
 
 import inspect
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -42,6 +43,8 @@ with sismoteca.open("chile") as archive:
 
 - The API mirrors the [commands](commands.md). Where a signature ends in `**`, the keywords are the
   command's options.
+- The examples start in a folder that has the demo's synthetic files in `demo/`, and `archive` is an
+  open archive of those files. The tests run each one.
 - An error that a user can act on is a `sismoteca.SismotecaError`.
 - A `Report` has counts (`files_stored`, `records_changed`, `records_processed` and others), the
   lists `refusals` and `warnings`, and an `outcome` of `done`, `partial` or `failed`.
@@ -69,15 +72,20 @@ def commands() -> Iterator[str]:
 
 def python() -> Iterator[str]:
     yield _PYTHON
-    named = {name: getattr(sismoteca, name) for name in sismoteca.__all__}
     yield "## Functions of `sismoteca`\n"
-    yield _calls({name: each for name, each in named.items() if inspect.isfunction(each)})
+    yield from (_call(name, each) for name, each in functions().items())
     yield "## Methods of an `Archive`\n\nA context manager, with a `url` and a `location`.\n"
-    bases = [*sismoteca.Archive.__mro__[-2:-1], *sismoteca.Archive.__bases__]
-    members = {name: each for base in bases for name, each in vars(base).items()}
-    yield _calls(
-        {n: each for n, each in members.items() if inspect.isfunction(each) and n[0] != "_"}
-    )
+    yield from (_call(f"archive.{name}", each) for name, each in archive_methods().items())
+
+
+def functions() -> dict[str, Callable[..., Any]]:
+    named = {name: getattr(sismoteca, name) for name in sismoteca.__all__}
+    return {name: each for name, each in named.items() if inspect.isfunction(each)}
+
+
+def archive_methods() -> dict[str, Callable[..., Any]]:
+    members = inspect.getmembers(sismoteca.Archive, inspect.isfunction)
+    return {name: each for name, each in members if not name.startswith("_")}
 
 
 def _command(command: Any, path: str) -> Iterator[str]:
@@ -111,13 +119,20 @@ def _help(parameter: Any) -> str:
     return " ".join(said).strip()
 
 
-def _calls(functions: dict[str, Callable[..., Any]]) -> str:
-    return "".join(
-        f"- `{name}({_parameters(each)})` → {_returned(each)}. "
-        f"{' '.join((each.__doc__ or '').split())}".rstrip()
-        + "\n"
-        for name, each in functions.items()
-    )
+def _call(name: str, function: Callable[..., Any]) -> str:
+    """A docstring in NumPy's style, as Markdown."""
+    summary, *rest = re.split(r"^(\w+)\n-+\n", inspect.getdoc(function) or "", flags=re.MULTILINE)
+    signature = f"`{name}({_parameters(function)})` → {_returned(function)}"
+    parts = [f"### {name}", signature, summary.strip()]
+    for title, text in zip(rest[::2], map(str.strip, rest[1::2]), strict=True):
+        if title == "Parameters":
+            entries = re.findall(r"^(\S.*?)(?: : .*)?((?:\n +.*)+)", text, re.MULTILINE)
+            parts.append("\n".join(f"- `{n}`: {' '.join(said.split())}" for n, said in entries))
+        elif title == "Examples":
+            parts.append(f"```pycon\n{text}\n```")
+        else:
+            parts.append(f"**{title}.** {' '.join(text.split())}")
+    return "\n\n".join(parts) + "\n"
 
 
 def _parameters(function: Callable[..., Any]) -> str:
@@ -146,8 +161,9 @@ def _table(what: str, rows: list[tuple[str, str]]) -> str:
     return f"| {what} | Meaning |\n|---|---|\n" + "".join(lines)
 
 
+REFERENCE = Path(__file__).with_name("reference")
 PAGES = {"columns.md": columns, "commands.md": commands, "python.md": python}
 
 if __name__ == "__main__":
     for file_name, page in PAGES.items():
-        Path(__file__).with_name(file_name).write_text("\n".join(page()), encoding="utf-8")
+        (REFERENCE / file_name).write_text("\n".join(page()), encoding="utf-8")

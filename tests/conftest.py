@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import sismoteca
-from sismoteca.ingest.examples import write_examples
+from sismoteca.io.examples import write_examples
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sismoteca.ingest.examples import Earthquake, Site, event_table, make_record, station_table
+from sismoteca.io.examples import Earthquake, Site, event_table, make_record, station_table
 from sismoteca.schema.views import VIEWS
-from tests.ingest import samples
+from tests.io import samples
 
 QUAKE = Earthquake("quake", datetime(2020, 6, 3, 11, 58, tzinfo=UTC), -23.3, -70.7, 30, 6.0)
 SITE = Site("TST1", -23.1, -70.4, 600)

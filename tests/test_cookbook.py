@@ -1,7 +1,7 @@
 import re
 from pathlib import Path
 
-PAGE = Path(__file__).parents[1] / "docs" / "sql.md"
+PAGE = Path(__file__).parents[1] / "docs" / "guide" / "sql.md"
 
 
 def test_every_query_of_the_cookbook_has_an_answer(filled):

@@ -13,7 +13,7 @@ from sismoteca.cli import state
 from sismoteca.cli.main import app, main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*/*.md"))]
 BLOCK = re.compile(r"^ *```(\w*)\n(.*?)^ *```$", re.DOTALL | re.MULTILINE)
 SHELLS = {"sh", "console", ""}
 
@@ -94,7 +94,7 @@ def shell(tmp_path, monkeypatch, capsys):
 )
 def test_a_walk_through_runs_and_prints_what_it_shows(shell, name, made):
     printed = None
-    for language, block in BLOCK.findall((ROOT / "docs" / name).read_text(encoding="utf-8")):
+    for language, block in BLOCK.findall((ROOT / "docs/guide" / name).read_text(encoding="utf-8")):
         if language == "sh":
             for words in commands(block):
                 printed = shell(words)

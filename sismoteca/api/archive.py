@@ -6,18 +6,18 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from sismoteca.api.base import PathLike, as_paths
-from sismoteca.api.converting import Converting
-from sismoteca.api.curating import Curating
-from sismoteca.api.drawing import Drawing
-from sismoteca.api.fitting import Fitting
-from sismoteca.api.giving import Giving
-from sismoteca.api.intensities import Intensities
-from sismoteca.api.operating import Operating
-from sismoteca.api.ranking import Ranking
-from sismoteca.api.refreshing import Refreshing
-from sismoteca.api.releasing import Releasing
-from sismoteca.api.selecting import Selecting
-from sismoteca.api.validating import Validating
+from sismoteca.api.convert import ConvertMethods
+from sismoteca.api.export import ExportMethods
+from sismoteca.api.fault_validate import FaultMethods
+from sismoteca.api.fit import FitMethods
+from sismoteca.api.ingest import IngestMethods
+from sismoteca.api.intensity import IntensityMethods
+from sismoteca.api.operate import OperateMethods
+from sismoteca.api.plot import PlotMethods
+from sismoteca.api.rank import RankMethods
+from sismoteca.api.refresh import RefreshMethods
+from sismoteca.api.release import ReleaseMethods
+from sismoteca.api.select import SelectMethods
 from sismoteca.archive import versions
 from sismoteca.archive.database import Database, resolve_location
 
@@ -43,23 +43,23 @@ def open(location: PathLike | None = None) -> Archive:
 def dry_run(paths: PathLike | Iterable[PathLike], **flags: Any) -> pd.DataFrame:
     """How `ingest` would understand each file, column and unit. It needs no archive."""
     from sismoteca.ingest.intake import checked_flags
-    from sismoteca.ingest.preview import preview
+    from sismoteca.io.preview import preview
 
     return preview(as_paths(paths), checked_flags(flags))
 
 
 class Archive(
-    Curating,
-    Giving,
-    Drawing,
-    Refreshing,
-    Releasing,
-    Operating,
-    Fitting,
-    Ranking,
-    Selecting,
-    Validating,
-    Converting,
-    Intensities,
+    IngestMethods,
+    ExportMethods,
+    PlotMethods,
+    RefreshMethods,
+    ReleaseMethods,
+    OperateMethods,
+    FitMethods,
+    RankMethods,
+    SelectMethods,
+    FaultMethods,
+    ConvertMethods,
+    IntensityMethods,
 ):
     """An open archive. Each base holds the methods of one kind of work."""

@@ -53,7 +53,7 @@ class ArchiveBase:
 
     def sql(self, query: str, parameters: Any = None) -> pd.DataFrame:
         """One read-only query. `parameters` fill psycopg's %s or %(name)s."""
-        from sismoteca.archive.tabular import to_frame
+        from sismoteca.io.writers.tables import to_frame
 
         return to_frame(self._sql_chunks(query, parameters))
 
@@ -61,7 +61,7 @@ class ArchiveBase:
     def _changing(self, command: str) -> Iterator[tuple[Connection, Report]]:
         """A logged run that ends by deriving what it made stale."""
         from sismoteca.ingest.derive import derive
-        from sismoteca.ingest.workers import Workers
+        from sismoteca.parallel import Workers
 
         with logged_run(self._database, command) as (connection, report), Workers() as pool:
             yield connection, report

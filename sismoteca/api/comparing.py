@@ -28,7 +28,7 @@ from sismoteca.api.finding import (
 )
 from sismoteca.api.observing import Wanted, observe, subset_ids
 from sismoteca.errors import SismotecaError
-from sismoteca.export.output import replacing
+from sismoteca.io.writers.output import replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -97,7 +97,7 @@ def trellis(
 
 def plot_trellis(models: Any = (), **options: Any) -> "Figure":
     """What `trellis` gives, drawn."""
-    from sismoteca.analysis.plots import comparisons
+    from sismoteca.analysis.ranking import comparison_plots as comparisons
 
     return comparisons.plot_trellis(trellis(models, **options))
 

@@ -10,13 +10,13 @@ import pandas as pd
 
 from sismoteca.archive.database import Database
 from sismoteca.errors import SismotecaError
-from sismoteca.export.layouts import UNITS, find_layout, write_waveforms
-from sismoteca.export.obspy_layouts import to_stream
 from sismoteca.export.originals import files_named, write_original
-from sismoteca.export.output import Folder, replacing
 from sismoteca.export.quakeml import write_quakeml
 from sismoteca.export.records import each_record, file_stem, select_records, selected_ids
-from sismoteca.ingest.progress import progress
+from sismoteca.io.writers.layouts import UNITS, find_layout, write_waveforms
+from sismoteca.io.writers.obspy_layouts import to_stream
+from sismoteca.io.writers.output import Folder, replacing
+from sismoteca.parallel import progress
 
 log = logging.getLogger(__name__)
 

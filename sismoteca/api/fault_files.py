@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from sismoteca.analysis.simulation.fault.scenario import Scenario
-from sismoteca.analysis.simulation.fault.site import Station
-from sismoteca.analysis.simulation.fault.synthesis import Motion
+from sismoteca.analysis.fault.scenario import Scenario
+from sismoteca.analysis.fault.site import Station
+from sismoteca.analysis.fault.synthesis import Motion
 from sismoteca.errors import SismotecaError
-from sismoteca.export.layouts import write_waveforms
-from sismoteca.export.output import Folder, safe_name
-from sismoteca.export.waveforms import Channel, Header
+from sismoteca.io.writers.layouts import write_waveforms
+from sismoteca.io.writers.output import Folder, safe_name
+from sismoteca.io.writers.waveforms import Channel, Header
 from sismoteca.motion.rupture.geometry import polar
 
 

@@ -12,21 +12,21 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
-from sismoteca.analysis.simulation.fault.runs import EAST_NORTH_DEG
-from sismoteca.analysis.simulation.fault.scenario import Source
-from sismoteca.analysis.simulation.fault.site import Station
-from sismoteca.analysis.simulation.fault.source import SlipModel
-from sismoteca.analysis.simulation.fault.validation import COMPONENTS, Observed
+from sismoteca.analysis.fault.runs import EAST_NORTH_DEG
+from sismoteca.analysis.fault.scenario import FaultSource
+from sismoteca.analysis.fault.site import Station
+from sismoteca.analysis.fault.source import SlipModel
+from sismoteca.analysis.fault.validation import COMPONENTS, Observed
 from sismoteca.archive.ids import find_id
 from sismoteca.archive.rows import fetch, group_by
 from sismoteca.errors import BadFile, SismotecaError
-from sismoteca.ingest.contents import Contents, SourceFile, StationClaim
-from sismoteca.ingest.readers import read_file
-from sismoteca.ingest.tables.cells import is_missing
-from sismoteca.ingest.tables.columns import key
-from sismoteca.ingest.tables.kinds import is_known
-from sismoteca.ingest.tables.opening import open_tables
-from sismoteca.ingest.tables.vocabulary import STATIONS
+from sismoteca.io.contents import Contents, SourceFile, StationClaim
+from sismoteca.io.readers import read_file
+from sismoteca.io.tables.cells import is_missing
+from sismoteca.io.tables.columns import key
+from sismoteca.io.tables.kinds import is_known
+from sismoteca.io.tables.opening import open_tables
+from sismoteca.io.tables.vocabulary import STATIONS
 from sismoteca.motion.units import Array
 
 log = logging.getLogger(__name__)
@@ -135,8 +135,8 @@ def observed_spectra(connection: Connection, event_id: str, periods_s: Sequence[
     return Observed(tuple(periods_s), ids, told_apart(stations), azimuths_deg, psa_g)
 
 
-def stored_slip_model(connection: Connection, source: Source) -> SlipModel:
-    from sismoteca.ingest.derive.ruptures import model_arrays, models_of
+def stored_slip_model(connection: Connection, source: FaultSource) -> SlipModel:
+    from sismoteca.ingest.derive.events.ruptures import model_arrays, models_of
 
     try:
         event_id = find_id(connection, "event", source.event or "")

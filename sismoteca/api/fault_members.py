@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from sismoteca.analysis.fault import sets
+from sismoteca.analysis.fault.scenario import Scenario
+from sismoteca.analysis.fault.sets import Member, ScenarioSet
+from sismoteca.analysis.fault.site import Station, site_basis, vs30_of_station
+from sismoteca.analysis.fault.source import subfaults_of
+from sismoteca.analysis.fault.validation import hypocentral_km
 from sismoteca.analysis.models.model import checked_periods
-from sismoteca.analysis.simulation.fault import sets
-from sismoteca.analysis.simulation.fault.scenario import Scenario
-from sismoteca.analysis.simulation.fault.sets import Member, ScenarioSet
-from sismoteca.analysis.simulation.fault.site import Station, site_basis, vs30_of_station
-from sismoteca.analysis.simulation.fault.source import subfaults_of
-from sismoteca.analysis.simulation.fault.validation import hypocentral_km
 from sismoteca.api.base import PathLike
 from sismoteca.api.fault_inputs import (
     read_slip_model,
@@ -28,8 +28,8 @@ from sismoteca.api.finding import (
     ArchiveLike,
     opened,
 )
-from sismoteca.archive.settings import read_toml
 from sismoteca.errors import SismotecaError
+from sismoteca.settings import read_toml
 
 log = logging.getLogger(__name__)
 

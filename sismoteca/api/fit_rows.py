@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 from sqlalchemy import Connection
 
-from sismoteca.analysis.fitting import Source, Specification
+from sismoteca.analysis.fitting import FitData, Specification
 from sismoteca.analysis.fitting.forms import names_a_group
 from sismoteca.analysis.fitting.rows import USABLE_LIMIT, column_period_s, is_wanted, named_columns
 from sismoteca.analysis.fitting.specification import BASTIAS, PSA
@@ -17,9 +17,9 @@ from sismoteca.archive.flatfile import grids_of, wide_flatfile
 from sismoteca.archive.query import run_query
 from sismoteca.archive.rows import column
 from sismoteca.archive.selection import Selection, find_release
-from sismoteca.archive.tabular import to_frame
 from sismoteca.errors import SismotecaError
-from sismoteca.ingest.tables.frames import read_frame
+from sismoteca.io.tables.frames import read_frame
+from sismoteca.io.writers.tables import to_frame
 from sismoteca.schema.views.definition import quoted
 
 log = logging.getLogger(__name__)
@@ -40,8 +40,8 @@ def file_rows(path: Path, specification: Specification) -> pd.DataFrame:
 
 
 def archive_rows(
-    connection: Connection, source: Source, specification: Specification
-) -> tuple[pd.DataFrame, Source]:
+    connection: Connection, source: FitData, specification: Specification
+) -> tuple[pd.DataFrame, FitData]:
     """With the source as it was used: its component and damping, if spectra were read."""
     if source.sql is None:
         return _selected(connection, source, specification, source.where)
@@ -61,8 +61,8 @@ def archive_rows(
 
 
 def _joined(
-    connection: Connection, own: pd.DataFrame, source: Source, specification: Specification
-) -> tuple[pd.DataFrame, Source]:
+    connection: Connection, own: pd.DataFrame, source: FitData, specification: Specification
+) -> tuple[pd.DataFrame, FitData]:
     """The query's rows, with their spectra and the flatfile's columns that it lacks."""
     if "record_id" not in own:
         raise SismotecaError(f"the query must give record_id, or a {PSA} of its own")
@@ -78,8 +78,8 @@ def _joined(
 
 
 def _selected(
-    connection: Connection, source: Source, specification: Specification, where: str | None
-) -> tuple[pd.DataFrame, Source]:
+    connection: Connection, source: FitData, specification: Specification, where: str | None
+) -> tuple[pd.DataFrame, FitData]:
     selection = Selection(
         where,
         source.component or "rotd50",

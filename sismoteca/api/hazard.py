@@ -17,8 +17,8 @@ from sismoteca.api.finding import (
     find_model,
     is_fit,
 )
-from sismoteca.archive.settings import read_toml
 from sismoteca.errors import SismotecaError
+from sismoteca.settings import read_toml
 
 log = logging.getLogger(__name__)
 

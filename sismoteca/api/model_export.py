@@ -4,10 +4,10 @@ import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from sismoteca.analysis import coefficient_tables
 from sismoteca.analysis.fitting import as_model
-from sismoteca.analysis.model_tables import MW_RANGE, gmpe_table
 from sismoteca.analysis.models import Model
+from sismoteca.analysis.openquake import coefficient_tables
+from sismoteca.analysis.openquake.gmpe_tables import MW_RANGE, gmpe_table
 from sismoteca.api.finding import (
     ArchiveLike,
     ModelLike,
@@ -16,7 +16,7 @@ from sismoteca.api.finding import (
     is_fit,
 )
 from sismoteca.errors import SismotecaError
-from sismoteca.export.output import replacing
+from sismoteca.io.writers.output import replacing
 
 log = logging.getLogger(__name__)
 

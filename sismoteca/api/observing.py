@@ -18,9 +18,9 @@ from sismoteca.api.finding import (
 )
 from sismoteca.archive.flatfile import wide_flatfile
 from sismoteca.archive.selection import Selection
-from sismoteca.archive.tabular import to_frame
 from sismoteca.errors import SismotecaError
-from sismoteca.ingest.tables.frames import read_frame
+from sismoteca.io.tables.frames import read_frame
+from sismoteca.io.writers.tables import to_frame
 
 _LABELS = ("record_id", "event_id", "station_id", "network", "station", "source_id", "flags")
 

@@ -1,12 +1,10 @@
 """Finding an event, a station or a record by any name that a user may know it by."""
 
-import re
-import unicodedata
-
 from sqlalchemy import Connection
 
 from sismoteca.archive.rows import column
 from sismoteca.errors import SismotecaError
+from sismoteca.io.parsing.channels import code_key, split_network
 
 _BY_OTHER_NAME = {
     "event": """SELECT DISTINCT event_id FROM store.event_report
@@ -14,20 +12,6 @@ _BY_OTHER_NAME = {
     "station": """SELECT DISTINCT station_id FROM store.station_claim WHERE station_id IS NOT NULL
         AND (code_key = :key OR (code_key = :bare_key AND network = :network))""",
 }
-
-
-def code_key(code: str) -> str:
-    """A station's code without the accents, case and punctuation in which files differ."""
-    letters = "".join(
-        c for c in unicodedata.normalize("NFKD", code) if not unicodedata.combining(c)
-    )
-    return " ".join(re.findall(r"[^\W_]+", letters.upper())) or code
-
-
-def split_network(name: str) -> tuple[str, str]:
-    """("CX", "PB01") from "CX.PB01"; ("", name) from a name without a network."""
-    match = re.fullmatch(r"([A-Za-z0-9]{1,2})\.(\w+)", name)
-    return (match[1].upper(), match[2]) if match else ("", name)
 
 
 def matching_ids(connection: Connection, kind: str, name: str) -> list[str]:

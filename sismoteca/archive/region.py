@@ -2,18 +2,15 @@
 
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from sismoteca.motion.declustering import ReasenbergRules
 from sismoteca.motion.site.proxies import ProxyWeights
 from sismoteca.motion.tectonics import TectonicRules
+from sismoteca.settings import Settings
 
 
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-
-class Conversion(Section):
+class Conversion(Settings):
     """Mw = slope × magnitude + intercept, within the limits."""
 
     scale: str
@@ -45,7 +42,7 @@ _CONVERSIONS = [
 ]
 
 
-class EventRules(Section):
+class EventRules(Settings):
     # Bastías 2016, Table 3.1
     magnitude_agencies: list[str] = Field(
         default=["GCMT", "CSN", "ISC", "*"],
@@ -91,7 +88,7 @@ class EventRules(Section):
         return self
 
 
-class SiteRules(Section):
+class SiteRules(Settings):
     classes: dict[str, float] = Field(
         default={"A": 900, "B": 500, "C": 350, "D": 180, "E": 0},
         description="The least Vs30 (m/s) of each class of `site_class`: NCh433 with DS61.",
@@ -117,7 +114,7 @@ class SiteRules(Section):
         return max(reached, key=self.classes.__getitem__, default=None)
 
 
-class RuptureRules(Section):
+class RuptureRules(Settings):
     trim_fraction: float = Field(
         default=0.15,
         ge=0,
@@ -126,7 +123,7 @@ class RuptureRules(Section):
     )
 
 
-class Region(Section):
+class Region(Settings):
     datasets: list[str] = Field(
         default=["sismoteca", "*"], description="Whose row `flatfile` serves, if several have one."
     )

@@ -11,12 +11,13 @@ from sismoteca import __version__
 from sismoteca.archive.flatfile import wide_flatfile
 from sismoteca.archive.rows import column, execute, insert_rows, scalar, update_rows
 from sismoteca.archive.selection import Selection, find_release
-from sismoteca.archive.settings import current_settings, to_toml
-from sismoteca.archive.tabular import write_csv
+from sismoteca.archive.settings import current_settings
 from sismoteca.errors import SismotecaError
+from sismoteca.io.writers.tables import write_csv
 from sismoteca.schema.results import SCALAR_MEASURES
 from sismoteca.schema.views import VIEWS
 from sismoteca.schema.views.releases import pinned
+from sismoteca.settings import to_toml
 
 # By kind: the key, the result and the data of the rows to freeze, given the records `:ids`.
 _LIVE_ROWS = {

@@ -52,7 +52,7 @@ def convert(
         return
     if source is None or target is None:
         raise SismotecaError("give --from and --to, as in: convert --from gm --to rotd100")
-    from sismoteca.api import converting
+    from sismoteca.api import convert as converting
 
     table = converting.convert(
         source,
@@ -128,7 +128,7 @@ def refit(
 @group.command("list")
 def list_conversions(file_format: Format = None, output: Output = None) -> None:
     """List the published conversions, and the archive's if one is named."""
-    from sismoteca.api.converting import conversions
+    from sismoteca.api.convert import conversions
 
     show_table(conversions(state.location), file_format, output)
 

@@ -33,7 +33,7 @@ def demo(
 ) -> None:
     """Create an archive, fill it, and print its flatfile and one SQL answer."""
     from sismoteca.api.archive import init
-    from sismoteca.ingest.examples import write_examples
+    from sismoteca.io.examples import write_examples
 
     location = state.location or "demo-archive" + (f"-{data.resolve().name}" if data else "")
     with init(location) as archive, tempfile.TemporaryDirectory() as examples:

@@ -13,7 +13,7 @@ from sismoteca.cli import state
 from sismoteca.cli.options import Format, Output, TableFormat, Workers, numbers, pairs
 from sismoteca.cli.show import show_table
 from sismoteca.errors import SismotecaError
-from sismoteca.export.output import replacing
+from sismoteca.io.writers.output import replacing
 
 if TYPE_CHECKING:
     from sismoteca.analysis.fitting import Fit
@@ -85,7 +85,7 @@ def fit(
     output: Output = None,
 ) -> None:
     """Fit a mixed-effects model, once or at every period, and write it as JSON."""
-    from sismoteca.api import fitting
+    from sismoteca.api import fit as fitting
 
     if output and not output.parent.is_dir():  # before the work, not after it
         raise SismotecaError(f"cannot write {output}: there is no folder {output.parent}")

@@ -24,7 +24,7 @@ Magnitude = Annotated[
 @app.command()
 def models(file_format: Format = None, output: Output = None) -> None:
     """List the published models, with what each needs."""
-    from sismoteca.api.intensities import intensity_models
+    from sismoteca.api.intensity import intensity_models
 
     show_table(intensity_models(), file_format, output)
 
@@ -41,13 +41,13 @@ def probability(
     """The probability of each drop from the epicentral intensity, and of no larger a drop."""
     from sismoteca.analysis.macroseismic.drops import DropModel
     from sismoteca.analysis.macroseismic.fitted import model_of_kind
-    from sismoteca.api.intensities import intensity_probability
+    from sismoteca.api.intensity import intensity_probability
 
     found = model_of_kind(model, DropModel)
     distances = numbers(distance_km, "--distance-km")
     table = intensity_probability(found, distances, epicentral_intensity)
     if plot is not None:
-        from sismoteca.analysis.plots.intensity import plot_exceedance
+        from sismoteca.analysis.macroseismic.plots import plot_exceedance
 
         top = None if epicentral_intensity is None else int(epicentral_intensity)
         save_figure(plot_exceedance(found, top), plot)
@@ -69,14 +69,14 @@ def predict(
 
     from sismoteca.analysis.macroseismic.fitted import model_of_kind
     from sismoteca.analysis.macroseismic.laws import Law
-    from sismoteca.api.intensities import predict_intensity
+    from sismoteca.api.intensity import predict_intensity
 
     laws = [model_of_kind(each, Law) for each in model]
     distances = numbers(distance_km, "--distance-km")
     sizes = {"magnitude": magnitude, "epicentral_intensity": epicentral_intensity}
     table = pd.concat([predict_intensity(law, distances, **sizes) for law in laws])
     if plot is not None:
-        from sismoteca.analysis.plots.intensity import plot_laws
+        from sismoteca.analysis.macroseismic.plots import plot_laws
 
         save_figure(plot_laws([(law, law.size_from(**sizes)) for law in laws]), plot)
     show_table(table, file_format, output)
@@ -101,7 +101,7 @@ def scenario_map(
     output: Output = None,
 ) -> None:
     """A scenario's isoseismals as GeoJSON, and as a picture."""
-    from sismoteca.api.intensities import intensity_map
+    from sismoteca.api.intensity import intensity_map
 
     inputs: dict[str, Any] = {"latitude": latitude, "longitude": longitude, "depth_km": depth_km}
     inputs |= {"magnitude": magnitude, "epicentral_intensity": epicentral_intensity}
@@ -131,7 +131,7 @@ def convert(
     output: Output = None,
 ) -> None:
     """From motion to MMI or back, by Worden et al. 2012."""
-    from sismoteca.api.intensities import convert_intensity
+    from sismoteca.api.intensity import convert_intensity
 
     table = convert_intensity(
         measure,

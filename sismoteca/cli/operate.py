@@ -43,7 +43,7 @@ def backup(file: Path) -> None:
 @app.command()
 def restore(file: Path) -> None:
     """Make an archive of a backup, in an empty folder or database."""
-    from sismoteca.api import operating
+    from sismoteca.api import operate as operating
 
     faults = operating.restore(file, state.location)
     log.info("Restored from %s.", file)
@@ -73,7 +73,7 @@ def upgrade(
     ] = None,
 ) -> None:
     """Back the archive up, and bring it to this program's format."""
-    from sismoteca.api import operating
+    from sismoteca.api import operate as operating
 
     operating.upgrade(state.location, backup=backup)
 

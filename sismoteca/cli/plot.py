@@ -7,7 +7,7 @@ import typer
 
 from sismoteca.cli import state
 from sismoteca.errors import SismotecaError
-from sismoteca.export.output import replacing
+from sismoteca.io.writers.output import replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -39,7 +39,7 @@ def predict(
     Sigmas are in natural logarithms. Without --periods, at the model's own. Only a stored fit
     or conversion needs an archive.
     """
-    from sismoteca.api import predicting
+    from sismoteca.api import predict as predicting
 
     table = predicting.predict(
         model,
@@ -55,6 +55,6 @@ def predict(
 @app.command()
 def models(file_format: Format = None, output: Output = None) -> None:
     """List the published ground-motion models."""
-    from sismoteca.api import predicting
+    from sismoteca.api import predict as predicting
 
     show_table(predicting.models(), file_format, output)

@@ -68,7 +68,7 @@ def residuals(
     wanted = _wanted(where, periods, component, conversion, release, all_rows, synthetic, data)
     table = comparing.residuals(model, **wanted)
     if plot:
-        from sismoteca.analysis.plots.residuals import plot_residuals
+        from sismoteca.analysis.ranking.residual_plots import plot_residuals
 
         save_figure(plot_residuals(table, table.model[0]), plot)
     show_table(trends_of(table) if trends else table, file_format, output)
@@ -149,9 +149,9 @@ def trellis(
     values: Values = None,
 ) -> None:
     """Draw models against distance, magnitude and period."""
-    from sismoteca.analysis.plots.comparisons import plot_trellis
+    from sismoteca.analysis.ranking.comparison_plots import plot_trellis
     from sismoteca.api import comparing
-    from sismoteca.archive.tabular import FORMATS
+    from sismoteca.io.writers.tables import FORMATS
 
     table = comparing.trellis(
         models or (),

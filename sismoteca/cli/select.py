@@ -120,7 +120,7 @@ def match(
 
     The spectrum is --target, or a model's for --class, --mw and --distance-km.
     """
-    from sismoteca.api.matching import match_files
+    from sismoteca.api.match import match_files
     from sismoteca.motion.matching.target import BAND_S
 
     if bool(files) == bool(records):
@@ -146,7 +146,7 @@ def _target(
     model: str | None,
     values: dict[str, float | str],
 ) -> "Target":
-    from sismoteca.api.targets import DEFAULT_MODEL, read_target, scenario_target
+    from sismoteca.api.target import DEFAULT_MODEL, read_target, scenario_target
 
     tectonic_class, mw, distance_km, depth_km = scenario
     if file is not None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from sismoteca.errors import SismotecaError
-from sismoteca.export.output import replacing
+from sismoteca.io.writers.output import replacing
 
 if TYPE_CHECKING:
     from sismoteca.api.exports import Exported
@@ -37,7 +37,7 @@ def show_table(
     """
     import pyarrow as pa
 
-    from sismoteca.archive.tabular import FORMATS, dictionary_table, with_names, write_table
+    from sismoteca.io.writers.tables import FORMATS, dictionary_table, with_names, write_table
 
     is_frame = hasattr(table, "iloc")
     chunks, names = with_names(
@@ -99,7 +99,7 @@ def _show_on_terminal(chunks: Iterable[Any]) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from sismoteca.archive.cells import as_text
+    from sismoteca.io.writers.cells import as_text
 
     remaining = iter(chunks)
     first = next(remaining)

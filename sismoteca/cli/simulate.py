@@ -45,7 +45,7 @@ def scenario(
     Their mean spectrum is that of Idini et al. 2017 on rock. Another --target, --model or site
     needs --match or --scale, or a --calibration of its own.
     """
-    from sismoteca.api.simulating import simulate_scenario
+    from sismoteca.api.simulate import simulate_scenario
 
     targets.require_writable(output, layout)
     made = simulate_scenario(
@@ -88,7 +88,7 @@ def calibrate(
     file_format: Format = None,
 ) -> None:
     """Calibrate `simulate scenario` to a model and a site, and print how near it comes."""
-    from sismoteca.api import simulating
+    from sismoteca.api import simulate as simulating
 
     made = simulating.calibrate(
         model or simulating.DEFAULT_MODEL,

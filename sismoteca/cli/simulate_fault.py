@@ -59,7 +59,7 @@ def fault(
     file_format: Format = None,
 ) -> None:
     """Write three-component accelerograms of a finite fault at some stations."""
-    from sismoteca.api.faults import simulate_fault
+    from sismoteca.api.simulate_fault import simulate_fault
 
     found = simulate_fault(
         scenario,
@@ -106,8 +106,8 @@ def fault_set(
     output: Output = None,
 ) -> None:
     """Print the spectra (by default, PGA) of a set of finite-fault scenarios."""
-    from sismoteca.analysis.plots.fault import plot_beside_models, plot_pga_maps
-    from sismoteca.api.faults import simulate_fault_set
+    from sismoteca.analysis.fault.plots import plot_beside_models, plot_pga_maps
+    from sismoteca.api.simulate_fault import simulate_fault_set
 
     results = simulate_fault_set(
         scenarios,
@@ -194,8 +194,8 @@ def fault_search(
     output: Output = None,
 ) -> None:
     """Find the stress drop, and optionally kappa and Q, that fit an archived event."""
-    from sismoteca.archive.settings import to_toml
-    from sismoteca.export.output import replacing
+    from sismoteca.io.writers.output import replacing
+    from sismoteca.settings import to_toml
 
     with state.open_archive() as archive:
         found = archive.search_fault(

@@ -33,7 +33,7 @@ def hvsr(
     output: Output = None,
 ) -> None:
     """H/V of ambient noise: f0, the curve and the SESAME checks, as JSON that `ingest` reads."""
-    from sismoteca.api import sites
+    from sismoteca.api import site as sites
 
     result = sites.hvsr(
         files,
@@ -47,7 +47,7 @@ def hvsr(
         dt=dt,
     )
     if plot:
-        from sismoteca.analysis.plots.site import plot_hv
+        from sismoteca.motion.site.plots import plot_hv
 
         label = f"ambient noise, {result['windows']['used']} windows"
         title = f"{result['network']}.{result['station']}".strip(".")

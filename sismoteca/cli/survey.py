@@ -43,7 +43,7 @@ def dispersion(
     output: Output = None,
 ) -> None:
     """The Rayleigh-wave dispersion curve of an array, where the array resolves it."""
-    from sismoteca.api import surveys
+    from sismoteca.api import survey as surveys
 
     found = surveys.dispersion(
         files,
@@ -86,7 +86,7 @@ def invert(
     output: Output = None,
 ) -> None:
     """A shear-wave profile, and Vs30 with its spread, from dispersion curves."""
-    from sismoteca.api import surveys
+    from sismoteca.api import survey as surveys
 
     inversion = surveys.invert(
         curves,

@@ -9,7 +9,7 @@ import typer
 from sismoteca.cli.show import show_table
 
 if TYPE_CHECKING:
-    from sismoteca.api.record_sets import RecordSet
+    from sismoteca.analysis.selection.record_sets import RecordSet
 
 log = logging.getLogger(__name__)
 
@@ -37,8 +37,8 @@ OutputFolder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", hel
 
 def require_writable(folder: Path, layout: str) -> None:
     """Before the work, not after it."""
-    from sismoteca.export.layouts import find_layout
-    from sismoteca.export.output import Folder
+    from sismoteca.io.writers.layouts import find_layout
+    from sismoteca.io.writers.output import Folder
 
     find_layout(layout)
     Folder(folder)

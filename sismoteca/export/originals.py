@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from sismoteca.archive.rows import column, fetch
 from sismoteca.errors import SismotecaError
-from sismoteca.export.output import Folder
+from sismoteca.io.writers.output import Folder
 
 _BY_NAME = """SELECT sha256 FROM store.raw_file
     WHERE name = :name OR (length(:name) >= 8 AND starts_with(sha256, lower(:name)))

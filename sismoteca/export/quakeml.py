@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from sqlalchemy import Connection
 
 from sismoteca.archive.rows import batches, fetch, group_by
-from sismoteca.ingest.derive.event_preference import scale_of
+from sismoteca.ingest.derive.events.preference import scale_of
 
 _ID = "smi:local/sismoteca"
 _HEAD = f"""<?xml version="1.0" encoding="UTF-8"?>

@@ -10,12 +10,12 @@ from sqlalchemy import Connection
 from sismoteca.archive.query import run_query
 from sismoteca.archive.rows import scalar
 from sismoteca.errors import SismotecaError
-from sismoteca.export.output import ascii_text
-from sismoteca.export.waveforms import Channel, Header
-from sismoteca.ingest.derive.computing import usable_motion
-from sismoteca.ingest.derive.findings import OFF_FREE_FIELD
-from sismoteca.ingest.parsing.channels import orientation
+from sismoteca.ingest.derive.records.computing import usable_motion
+from sismoteca.ingest.derive.records.findings import OFF_FREE_FIELD
 from sismoteca.ingest.waveforms import StoredRecord, load_record
+from sismoteca.io.parsing.channels import orientation
+from sismoteca.io.writers.output import ascii_text
+from sismoteca.io.writers.waveforms import Channel, Header
 from sismoteca.schema.views import VIEWS
 
 Waveforms = tuple[Header, list[Channel]]

@@ -9,9 +9,9 @@ from sismoteca.archive.flatfile import wide_flatfile
 from sismoteca.archive.meanings import FlatfileDictionary
 from sismoteca.archive.query import run_query
 from sismoteca.archive.selection import Selection, find_release
-from sismoteca.archive.tabular import dictionary_table, with_names, write_table
 from sismoteca.errors import SismotecaError
-from sismoteca.export.output import replacing
+from sismoteca.io.writers.output import replacing
+from sismoteca.io.writers.tables import dictionary_table, with_names, write_table
 
 _TABLES = {
     "events.csv": "event_id",

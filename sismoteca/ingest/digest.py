@@ -10,8 +10,8 @@ import numpy as np
 
 from sismoteca.archive.rows import fingerprint
 from sismoteca.errors import BadFile
-from sismoteca.ingest.contents import Contents, Flags, SourceFile, Trace
-from sismoteca.ingest.readers import read_file
+from sismoteca.io.contents import Contents, Flags, SourceFile, Trace
+from sismoteca.io.readers import read_file
 
 # The header fields that processing takes from the file itself.
 _PROCESSING_FIELDS = (

@@ -12,15 +12,15 @@ import numpy as np
 import pandas as pd
 
 from sismoteca.errors import BadFile, SismotecaError
-from sismoteca.ingest.contents import Flags, SourceFile
-from sismoteca.ingest.derive.assembly import assemble
-from sismoteca.ingest.derive.computing import squared_up
-from sismoteca.ingest.derive.job import RecordJob, StoredFiles
-from sismoteca.ingest.derive.planning import plan_record
+from sismoteca.ingest.derive.records.assembly import assemble
+from sismoteca.ingest.derive.records.computing import squared_up
+from sismoteca.ingest.derive.records.job import RecordJob, StoredFiles
+from sismoteca.ingest.derive.records.planning import plan_record
 from sismoteca.ingest.digest import Reading, digest_file, flags_to_json
-from sismoteca.ingest.inputs import list_files, open_inputs
 from sismoteca.ingest.intake import checked_flags
 from sismoteca.ingest.store.stations import response_row
+from sismoteca.io.contents import Flags, SourceFile
+from sismoteca.io.inputs import list_files, open_inputs
 from sismoteca.motion.periods import NGA_PERIODS_S
 from sismoteca.motion.processing.recipe import Recipe
 from sismoteca.motion.spectra import response_spectra

@@ -8,19 +8,18 @@ from typing import Any
 
 from sqlalchemy import Connection
 
+from sismoteca import algorithms
 from sismoteca.archive.rows import column, fetch
 from sismoteca.archive.runs import Report
 from sismoteca.errors import BadFile, SismotecaError
-from sismoteca.ingest import algorithms
-from sismoteca.ingest.contents import Flags, SourceFile
 from sismoteca.ingest.digest import Digest, Reading, digest_file, flags_to_json, stored_file
-from sismoteca.ingest.inputs import Input, list_files, open_inputs
-from sismoteca.ingest.parsing.intensities import scale_named
-from sismoteca.ingest.progress import progress
 from sismoteca.ingest.store import store_file
-from sismoteca.ingest.workers import Workers
+from sismoteca.io.contents import Flags, SourceFile
+from sismoteca.io.inputs import Input, list_files, open_inputs
+from sismoteca.io.parsing.intensities import scale_named
 from sismoteca.motion.components import COMPONENTS
 from sismoteca.motion.units import M_S2_PER_UNIT
+from sismoteca.parallel import Workers, progress
 from sismoteca.schema.records import OWN_DATASET, SYNTHETIC_DATASET
 
 UNITS = (*M_S2_PER_UNIT, "counts")

@@ -9,11 +9,12 @@ from itertools import combinations, product
 
 from sqlalchemy import Connection
 
-from sismoteca.archive.ids import code_key, find_id, matching_ids, split_network
+from sismoteca.archive.ids import find_id, matching_ids
 from sismoteca.archive.rows import column, fetch, group_by, insert_rows
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest.corrections import log_correction
 from sismoteca.ingest.pending import enqueue_from
+from sismoteca.io.parsing.channels import code_key, split_network
 
 Links = dict[tuple[str, str], bool]  # both ways round: whether the two keys are the same thing
 
@@ -92,7 +93,7 @@ def _check_kind(kind: str) -> None:
 
 def _check_namesakes(connection: Connection, ids: list[str], keys: set[str]) -> None:
     """A link between two codes joins their nearest bearers, which must be those named."""
-    from sismoteca.ingest.derive.station_matching import join_linked  # `derive` imports this file
+    from sismoteca.ingest.derive.stations.matching import join_linked
 
     sql = "SELECT * FROM store.station_claim WHERE code_key = ANY(:keys) AND station_id IS NOT NULL"
     stations = group_by(fetch(connection, sql, keys=list(keys)), "station_id")

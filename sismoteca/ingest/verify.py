@@ -10,16 +10,16 @@ from pathlib import Path
 from sqlalchemy import Connection
 from sqlalchemy.exc import DBAPIError
 
+from sismoteca import algorithms
 from sismoteca.archive.backup import stored_tables
 from sismoteca.archive.database import Database, is_being_written
 from sismoteca.archive.embedded.pages import damaged_pages
 from sismoteca.archive.releases import check_releases
 from sismoteca.archive.rows import batches, column, execute, fetch, scalar
 from sismoteca.archive.settings import current_recipe, current_region, get_setting
-from sismoteca.ingest import algorithms
 from sismoteca.ingest.derive import rules_in_force
-from sismoteca.ingest.derive.planning import plan_records
-from sismoteca.ingest.progress import progress
+from sismoteca.ingest.derive.records.planning import plan_records
+from sismoteca.parallel import progress
 
 log = logging.getLogger(__name__)
 

@@ -11,11 +11,11 @@ from sismoteca.archive.ids import find_id
 from sismoteca.archive.rows import fetch
 from sismoteca.archive.settings import current_recipe
 from sismoteca.errors import SismotecaError
-from sismoteca.ingest.derive.assembly import Assembled, assemble
-from sismoteca.ingest.derive.computing import process
-from sismoteca.ingest.derive.job import RecordJob
-from sismoteca.ingest.derive.planning import plan_records
-from sismoteca.ingest.derive.records import stored_files
+from sismoteca.ingest.derive.records.assembly import Assembled, assemble
+from sismoteca.ingest.derive.records.computing import process
+from sismoteca.ingest.derive.records.job import RecordJob
+from sismoteca.ingest.derive.records.planning import plan_records
+from sismoteca.ingest.derive.records.stage import stored_files
 from sismoteca.motion.joining import CannotJoin
 from sismoteca.motion.processing.types import ProcessedRecord
 

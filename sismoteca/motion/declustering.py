@@ -9,17 +9,16 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from sismoteca.motion.geodesy import EARTH_RADIUS_KM
 from sismoteca.motion.units import Array
+from sismoteca.settings import Settings
 
 Indices = NDArray[np.intp]
 
 
-class ReasenbergRules(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
+class ReasenbergRules(Settings):
     min_days: float = Field(default=1.0, gt=0, description="The shortest look-ahead (tau_min).")
     max_days: float = Field(default=10.0, gt=0, description="The longest look-ahead (tau_max).")
     probability: float = Field(

@@ -7,9 +7,10 @@ import math
 from itertools import pairwise
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import Field, field_validator
 
 from sismoteca.motion.slab import Slab, SlabPoint
+from sismoteca.settings import Settings
 
 TectonicClass = Literal["interface", "intraslab", "crustal", "outer_rise"]
 Triple = tuple[float, float, float]
@@ -34,9 +35,7 @@ _CHILE_SECTION_KM: list[tuple[float, float]] = [
 # fmt: on
 
 
-class TectonicRules(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
+class TectonicRules(Settings):
     trench: list[_Place] = Field(
         default=_PERU_CHILE_TRENCH,
         description="Latitude and longitude along the trench, with the slab on the right. "

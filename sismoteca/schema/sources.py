@@ -8,7 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 from sismoteca.schema.base import Base, Flag, Json, one_of, part_of
 
 
-class Source(Base):
+class RegisteredSource(Base):
     __tablename__ = "source"
     __table_args__ = (one_of("kind", ("folder", "fdsn", "csn")),)
 

@@ -17,6 +17,7 @@ from starlette.middleware.gzip import GZipMiddleware
 from sismoteca import __version__
 from sismoteca.api.archive import Archive
 from sismoteca.errors import SismotecaError
+from sismoteca.web.context import Context, render
 from sismoteca.web.guards import LOOPBACK_NAMES, guard
 from sismoteca.web.pages import (
     downloads,
@@ -31,7 +32,6 @@ from sismoteca.web.pages import (
     stations,
 )
 from sismoteca.web.role import public_database
-from sismoteca.web.site import Site, render
 
 log = logging.getLogger(__name__)
 
@@ -46,7 +46,9 @@ def create_app(
     if secret is not None and len(secret) < SHORTEST_SECRET:
         raise SismotecaError(f"the review secret needs {SHORTEST_SECRET} characters or more")
     names = frozenset(name.lower().strip("[]") for name in (*LOOPBACK_NAMES, *hosts))
-    site = Site(archive, public_database(archive._database, reviewing=bool(secret)), names, secret)
+    site = Context(
+        archive, public_database(archive._database, reviewing=bool(secret)), names, secret
+    )
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:

@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from sismoteca.archive.rows import column, scalar
 from sismoteca.errors import SismotecaError
 from sismoteca.schema.views.definition import quoted
-from sismoteca.web.site import Row, rows
+from sismoteca.web.context import Row, rows
 
 Kind = Literal["events", "stations", "records"]
 

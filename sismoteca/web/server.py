@@ -13,8 +13,8 @@ from fastapi import FastAPI
 
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.measures import measure_record
+from sismoteca.web.context import compile_templates
 from sismoteca.web.drawing.coastline import outlines
-from sismoteca.web.site import compile_templates
 
 log = logging.getLogger(__name__)
 

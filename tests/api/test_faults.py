@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sismoteca.analysis.plots import fault as plots
-from sismoteca.analysis.simulation.fault import runs
-from sismoteca.analysis.simulation.fault.search import search
-from sismoteca.analysis.simulation.fault.site import Station
-from sismoteca.analysis.simulation.fault.validation import Observed, fit_class, validate
-from sismoteca.api import faults
+from sismoteca.analysis.fault import plots, runs
+from sismoteca.analysis.fault.search import search
+from sismoteca.analysis.fault.site import Station
+from sismoteca.analysis.fault.validation import Observed, fit_class, validate
+from sismoteca.api import simulate_fault as faults
 from sismoteca.api.fault_inputs import read_station_files
-from sismoteca.api.predicting import predict
+from sismoteca.api.predict import predict
 from sismoteca.errors import SismotecaError
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"

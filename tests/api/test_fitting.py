@@ -6,7 +6,7 @@ import pytest
 
 from sismoteca.api.contenders import keep_report
 from sismoteca.api.finding import find_model
-from sismoteca.api.fitting import fit
+from sismoteca.api.fit import fit
 from sismoteca.errors import SismotecaError
 from tests.analysis.fitting import planted
 from tests.analysis.fitting.planted import LINEAR

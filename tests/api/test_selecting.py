@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import sismoteca
-from sismoteca.analysis.selection import Limits, choose
-from sismoteca.api.matching import match_files
+from sismoteca.analysis.selection.nearest import Limits, choose
+from sismoteca.api.match import match_files
 from sismoteca.errors import SismotecaError
 
 PERIODS_S = np.geomspace(0.1, 3, 150)

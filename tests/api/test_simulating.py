@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 
 import sismoteca
-from sismoteca.api import simulating
-from sismoteca.api.predicting import predict
-from sismoteca.api.simulating import simulate_scenario
-from sismoteca.api.targets import read_target
+from sismoteca.api import simulate as simulating
+from sismoteca.api.predict import predict
+from sismoteca.api.simulate import simulate_scenario
+from sismoteca.api.target import read_target
 from sismoteca.errors import BadFile, SismotecaError
-from sismoteca.export.layouts import LAYOUTS
+from sismoteca.io.writers.layouts import LAYOUTS
 
 SMALL = ("interface", 5.8, 45)
 CODE = pd.DataFrame({"period_s": [0, 0.05, 0.15, 0.5, 4], "psa_g": [0.3, 0.4, 0.75, 0.75, 0.06]})

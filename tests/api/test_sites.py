@@ -5,10 +5,10 @@ import obspy
 import pytest
 from obspy.core.inventory import Channel, InstrumentSensitivity, Network, Response, Station
 
-from sismoteca.api.sites import hvsr
+from sismoteca.api.site import hvsr
 from sismoteca.errors import BadFile, SismotecaError
-from sismoteca.ingest.contents import Flags, SourceFile
-from sismoteca.ingest.readers import read_file
+from sismoteca.io.contents import Flags, SourceFile
+from sismoteca.io.readers import read_file
 from tests.motion.site.planted import noise
 
 START = obspy.UTCDateTime(2020, 1, 1)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from sismoteca.api.fitting import fit
+from sismoteca.api.fit import fit
 from sismoteca.api.hazard import hazard
 from sismoteca.api.model_export import export_model
 from sismoteca.errors import SismotecaError

@@ -9,7 +9,7 @@ import pytest
 
 import sismoteca
 from sismoteca import SismotecaError
-from sismoteca.api.operating import restore
+from sismoteca.api.operate import restore
 from sismoteca.archive import backup, embedded
 from sismoteca.archive.rows import execute
 from sismoteca.schema.tables import metadata

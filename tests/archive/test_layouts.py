@@ -9,9 +9,9 @@ import pytest
 
 from sismoteca.archive.layouts import layout_delimiter, layout_dictionary
 from sismoteca.archive.selection import Selection
-from sismoteca.archive.tabular import write_table
 from sismoteca.errors import SismotecaError
-from tests.ingest.flatfiles.reading import imported
+from sismoteca.io.writers.tables import write_table
+from tests.io.flatfiles.reading import imported
 
 PERIODS_S = [0.01, 0.2, 1.0, 3.0, 10.0]
 NUMBERS = ["mw", "depth_km", "repi_km", "rhypo_km", "rrup_km", "rjb_km", "vs30_m_s", "ztor_km"]

@@ -8,7 +8,7 @@ import pytest
 
 import sismoteca
 from sismoteca import SismotecaError
-from sismoteca.archive.tabular import FORMATS, write_table
+from sismoteca.io.writers.tables import FORMATS, write_table
 from tests.planted import assert_same, contents
 
 

@@ -7,7 +7,7 @@ import pytest
 from sismoteca import SismotecaError
 from sismoteca.archive.releases import check_releases
 from sismoteca.archive.rows import execute
-from sismoteca.ingest.examples import EARTHQUAKES, event_table
+from sismoteca.io.examples import EARTHQUAKES, event_table
 from tests.planted import catalogue, csn_files, motion, put
 
 

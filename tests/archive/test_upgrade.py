@@ -9,7 +9,7 @@ import pytest
 
 import sismoteca
 from sismoteca import SismotecaError
-from sismoteca.api.operating import restore, upgrade
+from sismoteca.api.operate import restore, upgrade
 from sismoteca.archive import versions
 from sismoteca.schema.views import VIEWS
 from sismoteca.schema.views.definition import View, plain

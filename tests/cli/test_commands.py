@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.ingest import samples
+from tests.io import samples
 
 
 def test_help_loads_nothing_heavy():

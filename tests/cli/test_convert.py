@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sismoteca.api.converting import conversions, convert
+from sismoteca.api.convert import conversions, convert
 from sismoteca.errors import SismotecaError
 
 FEW = {"synthetic": True, "min_records": 3, "min_events": 1}

@@ -3,7 +3,7 @@ import io
 import pandas as pd
 import pytest
 
-from sismoteca.api.predicting import models, predict
+from sismoteca.api.predict import models, predict
 from sismoteca.errors import SismotecaError
 
 HEADER = "tectonic_class,mw,rrup_km,vs30_m_s\n"

@@ -11,10 +11,10 @@ from obspy.io.quakeml.core import _validate
 from scipy.integrate import cumulative_trapezoid
 
 import sismoteca
-from sismoteca.export.layouts import LAYOUTS, write_waveforms
-from sismoteca.export.output import Folder
-from sismoteca.export.waveforms import Channel, Header
-from tests.ingest import samples
+from sismoteca.io.writers.layouts import LAYOUTS, write_waveforms
+from sismoteca.io.writers.output import Folder
+from sismoteca.io.writers.waveforms import Channel, Header
+from tests.io import samples
 from tests.planted import QUAKE, catalogue, csn_files, motion, only_record, put
 
 

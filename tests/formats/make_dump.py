@@ -5,7 +5,7 @@ from pathlib import Path
 
 import sismoteca
 from sismoteca.archive.versions import known_revisions
-from sismoteca.ingest.examples import EARTHQUAKES, write_examples
+from sismoteca.io.examples import EARTHQUAKES, write_examples
 
 IMPORTED = """\
 event_id,origin_time,event_latitude,event_longitude,depth_km,mw,station,station_latitude,\

@@ -10,7 +10,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 from sismoteca import SismotecaError
-from sismoteca.ingest import cluster
+from sismoteca import parallel as cluster
 from tests.planted import assert_same
 
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from sismoteca import SismotecaError
-from sismoteca.ingest.examples import EARTHQUAKES, event_table
+from sismoteca.io.examples import EARTHQUAKES, event_table
 from tests.planted import assert_same, contents, put
 
 

@@ -8,7 +8,7 @@ import pytest
 from scipy import signal
 
 from sismoteca import SismotecaError
-from sismoteca.ingest.examples import DT_S, SITES, station_table
+from sismoteca.io.examples import DT_S, SITES, station_table
 from tests.planted import QUAKE, SITE, catalogue, csn_files, motion, put
 
 RUPTURE_COLUMNS = {"rrup_km", "rjb_km", "rx_km", "ry0_km", "ztor_km", "rupture_kind"}

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sismoteca.motion.units import G_M_S2
-from tests.ingest import samples
+from tests.io import samples
 from tests.planted import (
     QUAKE,
     SITE,

@@ -10,7 +10,7 @@ from geographiclib.geodesic import Geodesic
 
 from sismoteca import SismotecaError
 from sismoteca.motion.components import COMPONENTS
-from tests.ingest import samples
+from tests.io import samples
 from tests.planted import (
     QUAKE,
     SITE,

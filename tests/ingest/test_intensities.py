@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pytest import approx
 
-from sismoteca.api.intensities import convert_intensity
+from sismoteca.api.intensity import convert_intensity
 from sismoteca.motion.geodesy import distance_and_azimuth
 
 CATALOGUE = "id,time,latitude,longitude,depth_km,mw\nold,1730-07-08T08:45:00,-33,-72,30,8.7\n"

@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from sismoteca.ingest.parsing.housing import housing_by_name
-from tests.ingest import samples, samples_world
+from sismoteca.io.parsing.housing import housing_by_name
+from tests.io import samples, samples_world
 from tests.planted import QUAKE, catalogue, csn_files, motion, only_record, peak, put, seed_files
 
 START, CHANNELS = motion()

@@ -4,12 +4,12 @@ import subprocess
 from pathlib import Path
 
 import sismoteca
+from sismoteca import algorithms
 from sismoteca.archive import embedded
 from sismoteca.archive.embedded.accounts import choose_route
 from sismoteca.archive.embedded.pages import PAGE_BYTES
 from sismoteca.archive.embedded.state import State
 from sismoteca.archive.rows import execute
-from sismoteca.ingest import algorithms
 from tests.planted import assert_same, contents
 
 

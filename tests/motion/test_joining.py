@@ -11,7 +11,7 @@ from sismoteca.motion.joining import (
     strongest_run,
     zero_padded,
 )
-from tests.ingest.samples import read
+from tests.io.samples import read
 
 
 def shaking(start, count, seed=1):

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sismoteca.ingest.contents import SourceFile
-from sismoteca.ingest.readers import read_file
+from sismoteca.io.contents import SourceFile
+from sismoteca.io.readers import read_file
 from sismoteca.motion.maps import Grid, Outline
 from sismoteca.motion.slab import Slab
 from sismoteca.motion.tectonics import TectonicRules, classify, kagan_angle_deg

@@ -1,6 +1,6 @@
 import pytest
 
-from sismoteca.api.reviewing import adjust_record, review_queue
+from sismoteca.api.review import adjust_record, review_queue
 from sismoteca.errors import SismotecaError
 from tests import planted
 from tests.web.visiting import SECRET, first_record, page

@@ -11,8 +11,8 @@ from sismoteca.analysis.conversions.refit import PairedSpectra
 from sismoteca.archive.flatfile import wide_flatfile
 from sismoteca.archive.query import run_query
 from sismoteca.archive.selection import Selection, find_release
-from sismoteca.archive.tabular import to_frame
 from sismoteca.errors import SismotecaError
+from sismoteca.io.writers.tables import to_frame
 from sismoteca.motion.components import COMPONENTS
 from sismoteca.motion.periods import DAMPINGS
 from sismoteca.motion.units import Array

@@ -22,7 +22,7 @@ from sismoteca.analysis.fitting.rows import (
     repeated_record,
     within_usable_band,
 )
-from sismoteca.analysis.fitting.specification import BASTIAS, PSA, Source, Specification
+from sismoteca.analysis.fitting.specification import BASTIAS, PSA, FitData, Specification
 from sismoteca.analysis.models.scenarios import numbers
 from sismoteca.analysis.regression.expressions import require_columns
 from sismoteca.errors import SismotecaError
@@ -33,10 +33,10 @@ _WORTH_A_POOL_S = 6.0  # starting the workers takes a few seconds
 
 
 def fit_rows(
-    rows: pd.DataFrame, specification: Specification, source: Source | None = None, map: Map = map
+    rows: pd.DataFrame, specification: Specification, source: FitData | None = None, map: Map = map
 ) -> Fit:
     """`map` may share periods, or a single fit's replicates, among processes."""
-    source = source or Source()
+    source = source or FitData()
     if rows.empty:
         raise SismotecaError("there are no rows to fit: the selection is empty")
     rows = rows.rename(columns=str)
@@ -135,7 +135,7 @@ def _real(
     return rows[~synthetic], [f"left out {count:,} synthetic rows; --synthetic takes them"]
 
 
-def _described(source: Source, rows: pd.DataFrame) -> Source:
+def _described(source: FitData, rows: pd.DataFrame) -> FitData:
     """With the component and the damping that the rows state."""
     for name in ("component", "damping"):
         values = rows[name].dropna().unique().tolist() if name in rows else []

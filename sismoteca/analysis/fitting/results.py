@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from sismoteca import __version__
-from sismoteca.analysis.fitting.specification import Source, Specification
+from sismoteca.analysis.fitting.specification import FitData, Specification
 from sismoteca.errors import SismotecaError
 
 SIGMAS = ("tau", "phi", "phi_s2s", "phi_ss", "sigma", "sigma_ss")
@@ -58,7 +58,7 @@ class PeriodFit:
 @dataclass(repr=False)
 class Fit:
     specification: Specification
-    source: Source
+    source: FitData
     periods: list[PeriodFit]
     notes: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)  # periods that could not be fitted, and why
@@ -142,7 +142,7 @@ def from_json(text: str | bytes, origin: str) -> Fit:
         periods = document.get("periods") or [document]
         return Fit(
             Specification(**document["specification"]),
-            Source(**document["source"]),
+            FitData(**document["source"]),
             [PeriodFit(**{name: period[name] for name in names}) for period in periods],
             **{key: document[key] for key in ("notes", "failures", "name", "version")},
         )

@@ -74,7 +74,7 @@ class Specification:
 
 
 @dataclass(frozen=True)
-class Source:
+class FitData:
     """One of a selection of the flatfile, a query, a file, or none of them: a data frame."""
 
     kind: Literal["selection", "query", "file", "frame"] = "frame"

@@ -37,7 +37,7 @@ class Hazard:
     warnings: tuple[str, ...]
 
     def plot(self) -> "Figure":
-        from sismoteca.analysis.plots.hazard import plot_hazard
+        from sismoteca.analysis.hazard.plots import plot_hazard
 
         return plot_hazard(self)
 

@@ -3,7 +3,9 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, field_validator, model_validator
+from pydantic import Field, PositiveFloat, field_validator, model_validator
+
+from sismoteca.settings import Settings
 
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=360)]
@@ -18,11 +20,7 @@ Value = bool | float | str
 COMPUTED = ("mw", "rrup_km", "rjb_km", "rhypo_km", "repi_km", "rx_km", "ry0_km", "tectonic_class")
 
 
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class WithValues(Section):
+class WithValues(Settings):
     values: dict[str, Value] = Field(default={}, description="Other columns that a model needs.")
 
     @field_validator("values")
@@ -34,7 +32,7 @@ class WithValues(Section):
         return values
 
 
-class SiteTerm(Section):
+class SiteTerm(Settings):
     """δS2S: numbers by period, or the term that a fit found for a station."""
 
     periods_s: list[Period] = []
@@ -60,7 +58,7 @@ class Site(WithValues):
     term: SiteTerm | None = None
 
 
-class Rates(Section):
+class Rates(Settings):
     """Gutenberg-Richter, cut at both ends: 10^(a - b m1) - 10^(a - b m2) a year from m1 to m2."""
 
     a: float | None = Field(default=None, le=15)
@@ -134,7 +132,7 @@ class PointSource(Hypocentres):
     longitude: Longitude
 
 
-class Corner(Section):
+class Corner(Settings):
     latitude: Latitude
     longitude: Longitude
 
@@ -168,7 +166,7 @@ class PlaneSource(BaseSource):
 Source = DistanceSource | PointSource | AreaSource | PlaneSource
 
 
-class Study(Section):
+class Study(Settings):
     title: str = ""
     periods_s: list[Period] = Field(default=[0, 0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 3], min_length=1)
     levels_g: list[PositiveFloat] | None = Field(default=None, min_length=1)

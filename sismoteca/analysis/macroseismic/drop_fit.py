@@ -34,7 +34,7 @@ class DropFit:
         return drop_model_of(self.summary, "refit")
 
     def plot(self) -> "Figure":
-        from sismoteca.analysis.plots.intensity import plot_drop_fit
+        from sismoteca.analysis.macroseismic.plots import plot_drop_fit
 
         return plot_drop_fit(self)
 

@@ -29,7 +29,7 @@ class LawFit:
         return law_of(self.summary, "refit")
 
     def plot(self) -> "Figure":
-        from sismoteca.analysis.plots.intensity import plot_law_fit
+        from sismoteca.analysis.macroseismic.plots import plot_law_fit
 
         return plot_law_fit(self)
 

@@ -61,7 +61,7 @@ class ScenarioMap:
         return {"type": "FeatureCollection", "metadata": metadata, "features": features}
 
     def plot(self, observed: pd.DataFrame | None = None) -> "Figure":
-        from sismoteca.analysis.plots.intensity import plot_scenario
+        from sismoteca.analysis.macroseismic.plots import plot_scenario
 
         return plot_scenario(self, observed)
 

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from sismoteca.analysis.fitting import Fit, Source, as_model, fit_rows
+from sismoteca.analysis.fitting import Fit, FitData, as_model, fit_rows
 from sismoteca.analysis.fitting.summary import labels
 from sismoteca.analysis.models import Estimate, Model, Prediction, evaluate
 from sismoteca.analysis.models.model import SAME_PERIOD
@@ -109,7 +109,7 @@ def _pool_of_records(fit: Fit, model: Model, records: pd.DataFrame, events: pd.S
             f"to these of {min(others)}: rank it on its own component, or store it in the archive"
         )
     # The records have been chosen already, so synthetic ones among them are meant.
-    anew = replace(fit, specification=replace(fit.specification, synthetic=True), source=Source())
+    anew = replace(fit, specification=replace(fit.specification, synthetic=True), source=FitData())
     return _Pool(anew, records, events, lambda periods_s: list(filter(model.covers, periods_s)))
 
 

@@ -1,4 +1,4 @@
-"""Mixed-effects regression on arrays and data frames. docs/solver.md has the method."""
+"""Mixed-effects regression on arrays and data frames. docs/methods/fitting.md has the method."""
 
 from sismoteca.analysis.regression.design import fixed_part
 from sismoteca.analysis.regression.expressions import expression_function, expression_names

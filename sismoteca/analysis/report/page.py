@@ -15,12 +15,12 @@ from sismoteca import __version__
 from sismoteca.analysis.fitting.results import Fit
 from sismoteca.analysis.models import Model
 from sismoteca.analysis.models.scenarios import numbers, texts
-from sismoteca.analysis.plots import comparisons
-from sismoteca.analysis.plots.residuals import SIGNIFICANT_P, plot_residuals
+from sismoteca.analysis.ranking import comparison_plots as comparisons
 from sismoteca.analysis.ranking import residuals
 from sismoteca.analysis.ranking.comparison import rank
 from sismoteca.analysis.ranking.observations import Observations, distances_km, periods_in_words
 from sismoteca.analysis.ranking.predictions import Contender
+from sismoteca.analysis.ranking.residual_plots import SIGNIFICANT_P, plot_residuals
 from sismoteca.analysis.ranking.trellis import scenarios_like, trellis
 from sismoteca.analysis.ranking.trends import trends
 from sismoteca.analysis.report import tables

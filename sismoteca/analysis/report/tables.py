@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from sismoteca.analysis.axes import period_name
 from sismoteca.analysis.fitting.results import Fit, PeriodFit
 from sismoteca.analysis.models import Model
-from sismoteca.analysis.plots.axes import period_name
-from sismoteca.analysis.plots.residuals import SIGNIFICANT_P
+from sismoteca.analysis.ranking.residual_plots import SIGNIFICANT_P
 
 Layout = Mapping[str, tuple[str, str]]  # heading and format, by column
 

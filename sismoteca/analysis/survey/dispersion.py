@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from sismoteca.analysis.survey.recordings import Layout, noise_spectra
+from sismoteca.analysis.survey.recordings import SensorArray, noise_spectra
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.arrays.coherency import block_coherencies
 from sismoteca.motion.arrays.fk import Beamformer
@@ -56,13 +56,13 @@ class Dispersion:
     image: Image
 
     def plot(self) -> "Figure":
-        from sismoteca.analysis.plots.survey import plot_dispersion
+        from sismoteca.analysis.survey.plots import plot_dispersion
 
         return plot_dispersion(self)
 
 
 def fk_dispersion(
-    layout: Layout, *, capon: bool, band_hz: Band = BAND_HZ, window_s: float = WINDOW_S
+    layout: SensorArray, *, capon: bool, band_hz: Band = BAND_HZ, window_s: float = WINDOW_S
 ) -> Dispersion:
     limits = beam_limits(layout.positions_m)
     frequencies_hz = _frequencies_hz(band_hz, layout.dt_s, limits)
@@ -80,7 +80,7 @@ def fk_dispersion(
 
 
 def spac_dispersion(
-    layout: Layout, *, band_hz: Band = BAND_HZ, window_s: float = WINDOW_S
+    layout: SensorArray, *, band_hz: Band = BAND_HZ, window_s: float = WINDOW_S
 ) -> Dispersion:
     if is_line(layout.positions_m):
         log.warning("warning: on a line, the curve is right only if noise comes from all sides")

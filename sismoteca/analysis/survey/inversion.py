@@ -79,7 +79,7 @@ class Inversion:
         return table.round(dict.fromkeys(vars(self.best), 2) | {"vs30_sigma": 4})
 
     def plot(self) -> "Figure":
-        from sismoteca.analysis.plots.survey import plot_inversion
+        from sismoteca.analysis.survey.plots import plot_inversion
 
         return plot_inversion(self)
 

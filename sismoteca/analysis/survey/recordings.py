@@ -41,13 +41,13 @@ class Recording:
 
 
 @dataclass(frozen=True)
-class Layout:
+class SensorArray:
     runs: list[list[Recording]]  # by sensor
     positions_m: Array
     dt_s: float
 
 
-def place(recordings: Sequence[Recording], coordinates: Coordinates) -> Layout:
+def place(recordings: Sequence[Recording], coordinates: Coordinates) -> SensorArray:
     by_sensor: dict[str, list[Recording]] = {}
     for recording in sorted(recordings, key=lambda each: (each.name, each.start_s)):
         by_sensor.setdefault(recording.name, []).append(recording)
@@ -74,7 +74,7 @@ def place(recordings: Sequence[Recording], coordinates: Coordinates) -> Layout:
     if too_near.any():
         one, other = (list(by_sensor)[index] for index in np.argwhere(too_near)[0])
         raise SismotecaError(f"{one} and {other} are at one place: coordinates are in metres")
-    return Layout(list(by_sensor.values()), positions_m, steps_s[0])
+    return SensorArray(list(by_sensor.values()), positions_m, steps_s[0])
 
 
 def _position(recording: Recording, coordinates: Coordinates) -> tuple[float, float]:
@@ -85,7 +85,7 @@ def _position(recording: Recording, coordinates: Coordinates) -> tuple[float, fl
     raise SismotecaError(f"the coordinates do not list {recording.name}")
 
 
-def noise_spectra(layout: Layout, window_s: float) -> WindowSpectra:
+def noise_spectra(layout: SensorArray, window_s: float) -> WindowSpectra:
     """Of the windows in which every sensor recorded without a gap."""
     if not (np.isfinite(window_s) and window_s >= 32 * layout.dt_s):
         raise SismotecaError(f"a window must hold at least 32 samples; {window_s:g} s does not")
@@ -107,7 +107,7 @@ def noise_spectra(layout: Layout, window_s: float) -> WindowSpectra:
     return window_spectra(windows, late_s, layout.dt_s)
 
 
-def split_shots(layout: Layout, source_m: tuple[float, float]) -> list[Shot]:
+def split_shots(layout: SensorArray, source_m: tuple[float, float]) -> list[Shot]:
     """Each span of time that all the sensors recorded is one shot."""
     offsets_m = np.hypot(*(layout.positions_m - source_m).T)
     shots = []

@@ -5,21 +5,21 @@ A stage's outcome depends on the claims and corrections alone, never on the orde
 
 from sqlalchemy import Connection
 
+from sismoteca import algorithms
 from sismoteca.archive.region import Region
 from sismoteca.archive.rows import execute, fingerprint
 from sismoteca.archive.runs import Report
 from sismoteca.archive.settings import current_recipe, current_region, get_setting, put_setting
-from sismoteca.ingest import algorithms
-from sismoteca.ingest.derive.events import derive_events
-from sismoteca.ingest.derive.grouping import group_traces
+from sismoteca.ingest.derive.events.stage import derive_events
 from sismoteca.ingest.derive.layers import Maps
-from sismoteca.ingest.derive.records import derive_records
-from sismoteca.ingest.derive.sites import derive_sites
-from sismoteca.ingest.derive.stations import derive_stations
+from sismoteca.ingest.derive.records.grouping import group_traces
+from sismoteca.ingest.derive.records.stage import derive_records
+from sismoteca.ingest.derive.sites.stage import derive_sites
+from sismoteca.ingest.derive.stations.stage import derive_stations
 from sismoteca.ingest.intake import reread_stale_files
 from sismoteca.ingest.pending import enqueue_from
-from sismoteca.ingest.workers import Workers
 from sismoteca.motion.processing.recipe import Recipe
+from sismoteca.parallel import Workers
 
 _CHANGES_WORTH_ANALYSING = 500
 

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from sismoteca.archive.region import Region
 from sismoteca.archive.rows import fetch
 from sismoteca.ingest.digest import stored_file
-from sismoteca.ingest.readers import read_file
+from sismoteca.io.readers import read_file
 from sismoteca.motion.slab import Slab
 
 

@@ -9,11 +9,11 @@ from itertools import pairwise
 
 from sismoteca.archive.rows import fingerprint
 from sismoteca.errors import BadFile
-from sismoteca.ingest.containers import Input
-from sismoteca.ingest.contents import EventReport
 from sismoteca.ingest.sources.client import RequestFailed, TooLarge
 from sismoteca.ingest.sources.ledger import Item, Ledger, storable
 from sismoteca.ingest.sources.options import DAY_S, Options, iso
+from sismoteca.io.containers import Input
+from sismoteca.io.contents import EventReport
 
 # Asked for below the floor, so that a known earthquake is still listed if it is revised down.
 MAGNITUDE_MARGIN = 0.5
@@ -27,7 +27,7 @@ Window = tuple[float, float]  # both ends belong to it
 
 
 @dataclass(frozen=True)
-class Layout:
+class ListFormat:
     """What goes round entries to make a file of them."""
 
     head: bytes
@@ -39,7 +39,7 @@ class Layout:
 class Entry:
     """One earthquake of a reply. One that cannot be read has no report, and ingest says why."""
 
-    layout: Layout
+    layout: ListFormat
     text: bytes
     report: EventReport | None
 

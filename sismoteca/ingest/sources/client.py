@@ -13,8 +13,8 @@ import httpx
 
 from sismoteca import __version__
 from sismoteca.errors import SismotecaError
-from sismoteca.ingest import limits
 from sismoteca.ingest.sources.options import DAY_S, Source, is_loopback, iso
+from sismoteca.io import limits
 
 log = logging.getLogger(__name__)
 

@@ -12,16 +12,16 @@ from urllib.parse import urljoin, urlsplit
 from lxml import etree, html
 
 from sismoteca.errors import BadFile
-from sismoteca.ingest import limits
-from sismoteca.ingest.containers import Input, unpack
-from sismoteca.ingest.contents import SourceFile
-from sismoteca.ingest.readers import csn_text
 from sismoteca.ingest.sources.catalogue import MAGNITUDE_MARGIN, Entry, Quake, quake_of
 from sismoteca.ingest.sources.client import Client, RequestFailed
 from sismoteca.ingest.sources.ledger import Item
 from sismoteca.ingest.sources.options import DAY_S, Source, iso, plain_boxes
 from sismoteca.ingest.sources.replies import event_entries
 from sismoteca.ingest.sources.visits import Visit
+from sismoteca.io import limits
+from sismoteca.io.containers import Input, unpack
+from sismoteca.io.contents import SourceFile
+from sismoteca.io.readers.records import csn_text
 from sismoteca.motion.geodesy import rough_distance_km
 
 # The site's rows are stored in the FDSN's text format, since its pages are not data files.

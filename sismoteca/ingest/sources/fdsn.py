@@ -8,9 +8,6 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from sismoteca.errors import BadFile
-from sismoteca.ingest import limits
-from sismoteca.ingest.containers import Input
-from sismoteca.ingest.contents import Contents, SourceFile
 from sismoteca.ingest.sources import replies
 from sismoteca.ingest.sources.catalogue import MAGNITUDE_MARGIN, Entry, Quake
 from sismoteca.ingest.sources.client import Client, RequestFailed, TooLarge
@@ -18,6 +15,9 @@ from sismoteca.ingest.sources.ledger import Item, Ledger
 from sismoteca.ingest.sources.options import DAY_S, WORLD, Box, Source, iso, plain_boxes
 from sismoteca.ingest.sources.replies import Inventory
 from sismoteca.ingest.sources.visits import Visit
+from sismoteca.io import limits
+from sismoteca.io.containers import Input
+from sismoteca.io.contents import Contents, SourceFile
 from sismoteca.motion.arrivals import expected_shaking
 from sismoteca.motion.geodesy import EARTH_RADIUS_KM, rough_distance_km
 
@@ -199,7 +199,7 @@ def _keep_inventory(ledger: Ledger, inventory: Inventory, contents: Contents) ->
 
 def _seconds_held(data: bytes) -> dict[str, float]:
     """By LOCATION.CHANNEL. Reading it now lets a damaged reply be asked for again."""
-    from sismoteca.ingest.readers import miniseed
+    from sismoteca.io.readers.records import miniseed
 
     if not data:
         return {}

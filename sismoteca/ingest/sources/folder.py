@@ -5,12 +5,12 @@ import os
 import time
 from pathlib import Path
 
+from sismoteca import algorithms
 from sismoteca.archive.rows import fingerprint
 from sismoteca.errors import SismotecaError
-from sismoteca.ingest import algorithms
-from sismoteca.ingest.inputs import list_files, open_inputs
 from sismoteca.ingest.sources.ledger import Item, Ledger
 from sismoteca.ingest.sources.options import Source
+from sismoteca.io.inputs import list_files, open_inputs
 
 log = logging.getLogger(__name__)
 

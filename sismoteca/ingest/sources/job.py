@@ -19,7 +19,7 @@ from sismoteca.ingest.sources.hooks import run_hook, tell_of_failure
 from sismoteca.ingest.sources.ledger import Item, Ledger, Writing, storable
 from sismoteca.ingest.sources.options import Source
 from sismoteca.ingest.sources.registry import load_sources
-from sismoteca.ingest.workers import Workers
+from sismoteca.parallel import Workers
 
 log = logging.getLogger(__name__)
 

@@ -17,10 +17,10 @@ from sqlalchemy import Connection
 from sismoteca.archive.rows import column, execute, fetch, insert_rows
 from sismoteca.archive.runs import Report
 from sismoteca.errors import BadFile, SismotecaError
-from sismoteca.ingest.containers import Input
-from sismoteca.ingest.contents import Flags
 from sismoteca.ingest.sources.options import Source
-from sismoteca.ingest.workers import Workers
+from sismoteca.io.containers import Input
+from sismoteca.io.contents import Flags
+from sismoteca.parallel import Workers
 
 Writing = Callable[[], AbstractContextManager[tuple[Connection, Workers, Report]]]
 

@@ -152,9 +152,9 @@ def _options(kind: str, stored: dict[str, Any], given: dict[str, Any]) -> dict[s
 
 
 def _flags(stored: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-    from sismoteca.ingest.contents import Flags
     from sismoteca.ingest.digest import flags_to_json
     from sismoteca.ingest.intake import checked_flags
+    from sismoteca.io.contents import Flags
 
     if unknown := given.keys() - vars(Flags()).keys():
         raise SismotecaError(f"a folder has no option {min(unknown)}")

@@ -10,14 +10,15 @@ from lxml import etree
 
 from sismoteca.archive.rows import fingerprint
 from sismoteca.errors import BadFile
-from sismoteca.ingest.contents import Contents, SourceFile
-from sismoteca.ingest.parsing.safe_xml import has_element, parse_xml
-from sismoteca.ingest.parsing.text import excerpt, head
-from sismoteca.ingest.readers import fdsn_event_text, quakeml, stationxml
-from sismoteca.ingest.sources.catalogue import Entry, Layout
+from sismoteca.ingest.sources.catalogue import Entry, ListFormat
+from sismoteca.io.contents import Contents, SourceFile
+from sismoteca.io.parsing.safe_xml import has_element, parse_xml
+from sismoteca.io.parsing.text import excerpt, head
+from sismoteca.io.readers.events import fdsn_event_text, quakeml
+from sismoteca.io.readers.stations import stationxml
 
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8"?>\n'
-_QUAKEML = Layout(
+_QUAKEML = ListFormat(
     _DECLARATION + b'<q:quakeml xmlns="http://quakeml.org/xmlns/bed/1.2" '
     b'xmlns:q="http://quakeml.org/xmlns/quakeml/1.2">\n'
     b'<eventParameters publicID="smi:local/sismoteca/refresh">\n',
@@ -48,7 +49,7 @@ def event_entries(reply: bytes) -> list[Entry]:
         return []
     if fdsn_event_text.recognises(SourceFile("", reply)):
         header, *lines = reply.strip().splitlines()
-        layout = Layout(header + b"\n", b"", ".txt")
+        layout = ListFormat(header + b"\n", b"", ".txt")
         texts, reader = [line + b"\n" for line in lines if line.strip()], fdsn_event_text.read
     else:
         events = _root(reply, "quakeml").iterfind("{*}eventParameters/{*}event")

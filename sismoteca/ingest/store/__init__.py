@@ -2,8 +2,8 @@
 
 from sqlalchemy import Connection
 
+from sismoteca import algorithms
 from sismoteca.archive.rows import copying, update_rows
-from sismoteca.ingest import algorithms
 from sismoteca.ingest.digest import Digest, Reading, flags_to_json
 from sismoteca.ingest.store.earth import store_layers, store_ruptures
 from sismoteca.ingest.store.events import drop_other_reports, store_reports
@@ -36,7 +36,7 @@ def store_file(connection: Connection, reading: Reading, digest: Digest) -> list
         store_intensities(connection, reading.sha256, contents.intensities, report_ids)
     n_reports, refused_rows = len(report_ids), contents.refused_rows
     if contents.dataset:
-        from sismoteca.ingest.flatfiles import read_batches
+        from sismoteca.io.flatfiles import read_batches
 
         rows = store_rows(connection, reading.sha256, contents.dataset, read_batches(reading.file))
         n_reports, refused_rows = len(rows.report_ids), rows.refused_rows

@@ -3,8 +3,8 @@
 from sqlalchemy import Connection
 
 from sismoteca.archive.rows import column, insert_rows
-from sismoteca.ingest.contents import Layer, RuptureModel
 from sismoteca.ingest.pending import enqueue, enqueue_from
+from sismoteca.io.contents import Layer, RuptureModel
 
 
 def store_ruptures(

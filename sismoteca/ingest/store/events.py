@@ -3,8 +3,8 @@
 from sqlalchemy import Connection
 
 from sismoteca.archive.rows import column, insert_rows, replace_parts
-from sismoteca.ingest.contents import EventReport, Origin
 from sismoteca.ingest.pending import enqueue
+from sismoteca.io.contents import EventReport, Origin
 
 
 def store_reports(

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from sismoteca.archive.grids import grid_id
 from sismoteca.archive.rows import copy_binary, fetch, fingerprint, insert_rows
-from sismoteca.ingest.imported import RowBatch, RowValues
+from sismoteca.io.flatfiles.rows import RowBatch, RowValues
 from sismoteca.motion.units import Array
 from sismoteca.schema.results import SCALAR_MEASURES
 

@@ -3,8 +3,8 @@
 from sqlalchemy import Connection
 
 from sismoteca.archive.rows import column, insert_rows
-from sismoteca.ingest.contents import IntensitySet
 from sismoteca.ingest.pending import enqueue
+from sismoteca.io.contents import IntensitySet
 
 
 def store_intensities(

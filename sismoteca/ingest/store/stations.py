@@ -4,10 +4,10 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from sismoteca.archive.ids import code_key
 from sismoteca.archive.rows import column, fingerprint, insert_rows
-from sismoteca.ingest.contents import Response, StationClaim
 from sismoteca.ingest.pending import enqueue
+from sismoteca.io.contents import Response, StationClaim
+from sismoteca.io.parsing.channels import code_key
 
 
 def store_claims(

@@ -4,12 +4,12 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from sismoteca.archive.ids import split_network
 from sismoteca.archive.rows import column, insert_rows
-from sismoteca.ingest.contents import StationClaim
 from sismoteca.ingest.digest import Reading
 from sismoteca.ingest.pending import enqueue
 from sismoteca.ingest.store.stations import store_claims
+from sismoteca.io.contents import StationClaim
+from sismoteca.io.parsing.channels import split_network
 from sismoteca.schema.files import Trace
 
 _COLUMNS = set(Trace.__table__.columns.keys())

@@ -3,7 +3,9 @@
 import re
 from typing import Self
 
-from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, field_validator, model_validator
+from pydantic import Field, PositiveFloat, field_validator, model_validator
+
+from sismoteca.settings import Settings
 
 # Vilches (2016), Table 3.10.
 USABLE_PERIODS_S = {
@@ -18,11 +20,7 @@ USABLE_PERIODS_S = {
 }
 
 
-class _Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class Checks(_Section):
+class Checks(Settings):
     max_peak_m_s2: float = Field(
         default=50.0, gt=0, description="A larger peak is not ground acceleration."
     )
@@ -73,7 +71,7 @@ class Checks(_Section):
     )
 
 
-class Picking(_Section):
+class Picking(Settings):
     highpass_hz: float = Field(default=1.0, gt=0, description="Low end of the picking band.")
     lowpass_hz: float = Field(default=15.0, gt=0, description="High end of the picking band.")
     onset_ratio: float = Field(
@@ -98,7 +96,7 @@ class Picking(_Section):
         return self
 
 
-class Trains(_Section):
+class Trains(Settings):
     smoothing_s: float = Field(default=4.0, gt=0, description="Length of the envelope's average.")
     prominence: float = Field(
         default=3.5,
@@ -139,7 +137,7 @@ class Trains(_Section):
     )
 
 
-class Windowing(_Section):
+class Windowing(Settings):
     s_end_cav: float = Field(
         default=0.8, gt=0, lt=1, description="The S window ends at this part of the CAV."
     )
@@ -153,7 +151,7 @@ class Windowing(_Section):
     min_kept_lead_s: float = Field(default=10.0, ge=0, description="Least time kept before P.")
 
 
-class Corners(_Section):
+class Corners(Settings):
     min_snr: float = Field(default=3.0, gt=0, description="Signal-to-noise ratio of the band.")
     smoothing_bandwidth: float = Field(default=20.0, gt=0, description="Konno and Ohmachi's b.")
     noise_cycles: float = Field(
@@ -184,7 +182,7 @@ class Corners(_Section):
         return self
 
 
-class Fallback(_Section):
+class Fallback(Settings):
     usable_period_s: dict[str, PositiveFloat] = Field(
         default=USABLE_PERIODS_S,
         description="Longest usable period by instrument. Entries add to the defaults.",
@@ -216,7 +214,7 @@ class Fallback(_Section):
         return self.analogue_usable_period_s if analogue else self.digital_usable_period_s
 
 
-class Filtering(_Section):
+class Filtering(Settings):
     poles: int = Field(default=4, ge=1, le=10, description="Poles of the Butterworth filter.")
     pad_factor: float = Field(
         default=1.5,
@@ -237,7 +235,7 @@ class Filtering(_Section):
     )
 
 
-class TwoFilterings(_Section):
+class TwoFilterings(Settings):
     enabled: bool = Field(
         default=False,
         description="End the usable band where two filterings' displacement spectra part "
@@ -259,7 +257,7 @@ class TwoFilterings(_Section):
     )
 
 
-class Recipe(_Section):
+class Recipe(Settings):
     usable_period_factor: float = Field(
         default=1.25, ge=1, description="The longest usable period is 1 / (this × high-pass)."
     )

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
 from sismoteca.errors import SismotecaError
+from sismoteca.settings import Settings
 
 # Table 3.2: the least f0 in Hz, and the geometric middle of its range of Vs30.
 _VS30_BY_F0 = (
@@ -27,11 +28,7 @@ class Estimate(NamedTuple):
     sigma: float  # natural log
 
 
-class _Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class ProxyResiduals(_Section):
+class ProxyResiduals(Settings):
     """Statistics of ln(measured Vs30) - ln(inferred Vs30), eq. 3.4."""
 
     f0_mean: float = Field(description="Mean residual of Vs30 from f0, natural log.")
@@ -66,7 +63,7 @@ class ProxyResiduals(_Section):
         return math.sqrt(max(squares + 2 * f0 * slope * product, 0.0))
 
 
-class ProxyWeights(_Section):
+class ProxyWeights(Settings):
     """The two cases of Table 3.3."""
 
     flat_or_low: ProxyResiduals = Field(

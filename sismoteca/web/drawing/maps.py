@@ -7,9 +7,9 @@ from urllib.parse import quote
 import numpy as np
 
 from sismoteca.motion.units import Array
+from sismoteca.web.context import Row
 from sismoteca.web.drawing.charts import GRID, Axis, Chart, path
 from sismoteca.web.drawing.coastline import outlines
-from sismoteca.web.site import Row
 
 ASPECT = 5 / 4  # as `.map` in the style sheet
 CLASS_STYLES = {

@@ -11,8 +11,8 @@ from sismoteca.motion.processing.types import ProcessedComponent, ProcessedRecor
 from sismoteca.motion.scalars import integrate
 from sismoteca.motion.units import G_M_S2, Array
 from sismoteca.web.cells import number
+from sismoteca.web.context import Row
 from sismoteca.web.drawing.charts import Axis, Chart, thinned
-from sismoteca.web.site import Row
 
 Span = tuple[float, float]
 

@@ -16,12 +16,12 @@ from sismoteca.api.exports import export_waveforms
 from sismoteca.archive import layouts
 from sismoteca.archive.rows import column
 from sismoteca.archive.selection import Selection
-from sismoteca.archive.tabular import write_table
-from sismoteca.export.layouts import LAYOUTS
+from sismoteca.io.writers.layouts import LAYOUTS
+from sismoteca.io.writers.tables import write_table
 from sismoteca.motion.components import COMPONENTS
 from sismoteca.schema.views.definition import quoted
+from sismoteca.web.context import Context, reader, site_of
 from sismoteca.web.filters import Filter, Kind, records_of
-from sismoteca.web.site import Site, reader, site_of
 
 router = APIRouter(prefix="/download", tags=["downloads"])
 
@@ -99,7 +99,7 @@ def waveforms(request: Request, wanted: Annotated[WaveformsWanted, Query()]) -> 
     return _sent(file, "waveforms", "zip")
 
 
-def _write_zip(site: Site, ids: list[str], wanted: WaveformsWanted, file: IO[bytes]) -> None:
+def _write_zip(site: Context, ids: list[str], wanted: WaveformsWanted, file: IO[bytes]) -> None:
     indexes, refusals = [], []
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as bundle:
         for record_id in ids:
@@ -131,7 +131,7 @@ def _require_few(count: int, most: int) -> None:
 
 
 @contextmanager
-def _new_file(site: Site) -> Iterator[Any]:
+def _new_file(site: Context) -> Iterator[Any]:
     """Written whole before it is sent, so that a failure is an error and not a short file."""
     if not site.downloads.acquire(timeout=2):
         raise HTTPException(503, "other downloads are being made", {"Retry-After": "10"})

@@ -10,11 +10,11 @@ from sqlalchemy import Connection
 from sismoteca.analysis.models import MODELS, Model, evaluate, get_model
 from sismoteca.analysis.ranking.observations import distances_km
 from sismoteca.archive.rows import column, scalar
-from sismoteca.ingest.derive.ruptures import patches_of
+from sismoteca.ingest.derive.events.ruptures import patches_of
+from sismoteca.web.context import Row, find, reader, render, rows
 from sismoteca.web.drawing.charts import Axis, Chart
 from sismoteca.web.drawing.maps import draw_map
 from sismoteca.web.pages.lists import ROWS_A_PAGE
-from sismoteca.web.site import Row, find, reader, render, rows
 
 router = APIRouter()
 

@@ -4,9 +4,9 @@ from fastapi import APIRouter, Request, Response
 from sqlalchemy import Connection
 
 from sismoteca.archive.rows import fetch, scalar
+from sismoteca.web.context import reader, render, rows
 from sismoteca.web.drawing.charts import Axis, Chart
 from sismoteca.web.drawing.maps import CLASS_STYLES, draw_map
-from sismoteca.web.site import reader, render, rows
 
 router = APIRouter()
 

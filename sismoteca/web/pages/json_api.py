@@ -9,8 +9,8 @@ from pydantic_core import to_json
 from sismoteca.archive.grants import readable_views
 from sismoteca.archive.selection import Selection
 from sismoteca.schema.views import VIEWS
+from sismoteca.web.context import find, reader, rows
 from sismoteca.web.filters import Filter, Kind, listed
-from sismoteca.web.site import find, reader, rows
 
 router = APIRouter(prefix="/api", tags=["archive"])
 

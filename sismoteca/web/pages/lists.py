@@ -8,9 +8,9 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
 from sismoteca.schema.events import TECTONIC_CLASSES
+from sismoteca.web.context import reader, render
 from sismoteca.web.filters import RANGES, RECORD_SETS, Filter, Kind, listed
 from sismoteca.web.pages.downloads import CHOICES
-from sismoteca.web.site import reader, render
 
 router = APIRouter()
 

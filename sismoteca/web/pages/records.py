@@ -8,10 +8,10 @@ from sqlalchemy import Connection
 from sismoteca.archive.rows import scalar
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest.waveforms import StoredRecord, load_record
+from sismoteca.web.context import Context, Row, find, reader, render, rows, site_of
 from sismoteca.web.drawing import motion
 from sismoteca.web.pages.downloads import CHOICES
 from sismoteca.web.pages.events import CORRECTIONS
-from sismoteca.web.site import Row, Site, find, reader, render, rows, site_of
 
 router = APIRouter()
 
@@ -82,7 +82,7 @@ def record_values(request: Request, name: str, zoom_s: motion.Span | None) -> di
 
 
 def _drawn(
-    site: Site, connection: Connection, record: Row, zoom_s: motion.Span | None
+    site: Context, connection: Connection, record: Row, zoom_s: motion.Span | None
 ) -> dict[str, Any]:
     drawn: dict[str, Any] = {"traces": {}, "fourier": [], "undrawn": None}
     if record["imported"]:
@@ -101,7 +101,7 @@ def _drawn(
     return drawn
 
 
-def _stored(site: Site, connection: Connection, record_id: str) -> StoredRecord:
+def _stored(site: Context, connection: Connection, record_id: str) -> StoredRecord:
     """Kept under its result's fingerprint, which changes with anything that it is made from."""
     key = record_id, scalar(connection, _FINGERPRINT, id=record_id)
     stored = site.waveforms.pop(key, None) or load_record(connection, record_id)

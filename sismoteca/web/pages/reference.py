@@ -7,8 +7,8 @@ from sismoteca.archive.grants import readable_views
 from sismoteca.archive.rows import scalar
 from sismoteca.schema.views import VIEWS
 from sismoteca.schema.views.psa import PSA_MEANING
+from sismoteca.web.context import Row, reader, render, rows
 from sismoteca.web.drawing.charts import Axis, Chart
-from sismoteca.web.site import Row, reader, render, rows
 
 router = APIRouter()
 

@@ -9,14 +9,14 @@ from urllib.parse import quote, urlencode
 from fastapi import APIRouter, Depends, Form, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
-from sismoteca.api import reviewing
+from sismoteca.api import review as reviewing
 from sismoteca.api.archive import Archive
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest.corrections import WITHDRAW
+from sismoteca.web.context import Row, find, reader, render, site_of
 from sismoteca.web.pages.lists import ROWS_A_PAGE, paging
 from sismoteca.web.pages.records import Zoom, record_values
 from sismoteca.web.pages.signing_in import TEXT, Acting, Reading
-from sismoteca.web.site import Row, find, reader, render, site_of
 
 router = APIRouter(prefix="/review")
 

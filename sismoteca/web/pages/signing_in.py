@@ -8,7 +8,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Form, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
 
-from sismoteca.web.site import render, site_of
+from sismoteca.web.context import render, site_of
 
 router = APIRouter(prefix="/review")
 

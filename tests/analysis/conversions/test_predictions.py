@@ -6,7 +6,7 @@ import pytest
 
 from sismoteca.analysis.conversions import convert_prediction
 from sismoteca.analysis.models import MODELS, Estimate, Model, evaluate
-from sismoteca.api.predicting import predict
+from sismoteca.api.predict import predict
 from sismoteca.errors import SismotecaError
 
 SCENARIO = {"mw": 8.0, "rrup_km": 100.0}

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sismoteca.analysis.conversions import CONVERSIONS
-from sismoteca.api.converting import convert
+from sismoteca.api.convert import convert
 from sismoteca.errors import SismotecaError
 
 LN_10 = math.log(10)

@@ -2,11 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sismoteca.analysis.conversions.plots import plot_refit
 from sismoteca.analysis.conversions.ratios import ratio_statistics
 from sismoteca.analysis.conversions.refit import PairedSpectra, Settings, refit
 from sismoteca.analysis.conversions.vilches import shapes_of
-from sismoteca.analysis.plots.conversions import plot_refit
-from sismoteca.api.converting import convert
+from sismoteca.api.convert import convert
 from sismoteca.errors import SismotecaError
 
 PERIODS_S = np.geomspace(0.01, 10, 25)

@@ -5,7 +5,7 @@ import pytest
 from sismoteca.analysis.models import evaluate, get_model
 from sismoteca.analysis.models.tables import table
 from sismoteca.api.finding import find_model
-from sismoteca.api.fitting import fit
+from sismoteca.api.fit import fit
 from sismoteca.errors import SismotecaError
 from tests.analysis.fitting import planted
 

@@ -8,7 +8,7 @@ from sismoteca.analysis.fitting import from_json
 from sismoteca.analysis.models import evaluate
 from sismoteca.analysis.ranking.unseen import unseen
 from sismoteca.api.finding import find_fit, find_model
-from sismoteca.api.fitting import fit
+from sismoteca.api.fit import fit
 from sismoteca.errors import SismotecaError
 from tests.analysis.fitting import planted
 from tests.analysis.fitting.planted import LINEAR, RANDOM

@@ -7,7 +7,7 @@ from pytest import approx
 
 from sismoteca.analysis.macroseismic.drops import bimodal_poisson
 from sismoteca.analysis.macroseismic.published import DROP_MODELS
-from sismoteca.api.intensities import (
+from sismoteca.api.intensity import (
     convert_intensity,
     intensity_map,
     intensity_probability,

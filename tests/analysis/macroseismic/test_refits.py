@@ -15,9 +15,9 @@ from sismoteca.analysis.macroseismic.lognormals import (
     extrapolate_sigmas,
     fit_lognormal,
 )
+from sismoteca.analysis.macroseismic.plots import plot_drop_fit, plot_law_fit
 from sismoteca.analysis.macroseismic.published import DROP_MODELS
-from sismoteca.analysis.plots.intensity import plot_drop_fit, plot_law_fit
-from sismoteca.api.intensities import intensity_probability, predict_intensity
+from sismoteca.api.intensity import intensity_probability, predict_intensity
 from sismoteca.errors import SismotecaError
 
 SHALLOW, SUBDUCTION = DROP_MODELS

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sismoteca.analysis.models import get_model
-from sismoteca.analysis.plots.comparisons import plot_trellis
+from sismoteca.analysis.ranking.comparison_plots import plot_trellis
 from sismoteca.analysis.ranking.trellis import Scenarios, trellis
 from sismoteca.errors import SismotecaError
 from tests.analysis.ranking.planted import model

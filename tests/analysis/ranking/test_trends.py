@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sismoteca.analysis.plots.residuals import plot_residuals, shown_periods
+from sismoteca.analysis.ranking.residual_plots import plot_residuals, shown_periods
 from sismoteca.analysis.ranking.trends import PANELS, points, trends
 from sismoteca.errors import SismotecaError
 

@@ -4,10 +4,10 @@ import numpy as np
 import obspy
 import pytest
 
-from sismoteca.analysis.plots.survey import plot_dispersion
 from sismoteca.analysis.survey.dispersion import fk_dispersion, spac_dispersion
+from sismoteca.analysis.survey.plots import plot_dispersion
 from sismoteca.analysis.survey.recordings import noise_spectra, place
-from sismoteca.api.surveys import dispersion
+from sismoteca.api.survey import dispersion
 from sismoteca.errors import SismotecaError
 from tests.analysis.survey.planted import CIRCLE, TRIANGLE, noise, seg2_bytes, shot, velocity_m_s
 

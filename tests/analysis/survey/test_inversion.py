@@ -7,7 +7,7 @@ import pytest
 from sismoteca.analysis.survey.ground import Ground, GroundSpace
 from sismoteca.analysis.survey.inversion import target_of
 from sismoteca.analysis.survey.tables import parse_curve
-from sismoteca.api.surveys import invert
+from sismoteca.api.survey import invert
 from sismoteca.errors import SismotecaError
 
 COLUMNS = ["frequency_hz", "velocity_m_s", "velocity_std_m_s"]

@@ -20,10 +20,10 @@ from fnmatch import fnmatchcase
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
-from sismoteca.ingest.examples import Earthquake
+from sismoteca.io.examples import Earthquake
 from tests import planted
-from tests.ingest import samples
-from tests.ingest.samples_catalogues import quakeml
+from tests.io import samples
+from tests.io.samples_catalogues import quakeml
 
 _SPAN = {"starttime", "endtime"}
 _BOX = {"minlatitude", "maxlatitude", "minlongitude", "maxlongitude"}

@@ -11,9 +11,9 @@ from sismoteca.errors import SismotecaError
 from sismoteca.ingest.sources import schedule
 from sismoteca.ingest.sources.options import Options, parse_distance
 from tests import planted
-from tests.ingest.samples_catalogues import fdsn_events
 from tests.ingest.sources.looking import refresh, values
 from tests.ingest.sources.servers import Reply
+from tests.io.samples_catalogues import fdsn_events
 
 
 def test_add_check_refresh_status_and_remove(archive, centre, run):

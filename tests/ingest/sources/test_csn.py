@@ -1,6 +1,6 @@
 from datetime import UTC, datetime, timedelta
 
-from sismoteca.ingest.examples import Earthquake, Site
+from sismoteca.io.examples import Earthquake, Site
 from tests.ingest.sources.looking import refresh, row_versions, values
 from tests.ingest.sources.servers import CsnSite, Reply
 from tests.planted import QUAKE, SITE

@@ -4,15 +4,15 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from sismoteca.ingest import limits
-from sismoteca.ingest.examples import Site
 from sismoteca.ingest.sources import replies
 from sismoteca.ingest.sources.job import AlreadyRefreshing
 from sismoteca.ingest.sources.ledger import Ledger
+from sismoteca.io import limits
+from sismoteca.io.examples import Site
 from tests import planted
-from tests.ingest.samples_catalogues import fdsn_events, quakeml, quakeml_event
 from tests.ingest.sources.looking import refresh, row_versions, values
 from tests.ingest.sources.servers import Centre, Reply
+from tests.io.samples_catalogues import fdsn_events, quakeml, quakeml_event
 from tests.planted import QUAKE, SITE
 
 SITES = [SITE, *(Site(f"TST{n}", -23.1 - n / 10, -70.3, 600) for n in (2, 3, 4))]

@@ -4,8 +4,8 @@ import pytest
 
 from sismoteca.ingest.sources import folder
 from tests import planted
-from tests.ingest import samples
 from tests.ingest.sources.looking import refresh, row_versions, values
+from tests.io import samples
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from sismoteca.ingest.contents import SourceFile
-from sismoteca.ingest.readers import read_file
+from sismoteca.io.contents import SourceFile
+from sismoteca.io.readers import read_file
 from sismoteca.motion.processing.types import RawComponent
 
 VERTICAL_NAMES = {"V", "Z", "UP", "DWN", "HNZ", "HLZ"}

@@ -1,8 +1,8 @@
 import pytest
 
-from sismoteca.archive.settings import read_toml, to_toml
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.processing.recipe import Recipe
+from sismoteca.settings import read_toml, to_toml
 
 
 def read(tmp_path, text):

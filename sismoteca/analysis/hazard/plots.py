@@ -1,0 +1,64 @@
+"""Hazard curves, the share of each source, and uniform-hazard spectra."""
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import StrMethodFormatter
+
+from sismoteca.analysis.axes import period_axis, period_name, plot_by_period
+from sismoteca.analysis.hazard.curves import Hazard
+
+
+def plot_hazard(hazard: Hazard) -> Figure:
+    figure = Figure(figsize=(14, 4.8), layout="constrained")
+    figure.suptitle(hazard.title, parse_math=False)
+    by_period, by_source, spectra = figure.subplots(1, 3)
+    curves = hazard.curves
+    periods_s = curves["period_s"].unique()
+    colours = colormaps["viridis"](np.linspace(0, 0.92, len(periods_s)))
+    for period_s, colour in zip(periods_s, colours, strict=True):
+        curve = curves[curves["period_s"] == period_s]
+        _draw_curve(by_period, curve, color=colour, label=period_name(period_s))
+    _draw_curve(by_source, curves[curves["period_s"] == periods_s[0]], color="black", label="all")
+    sources = hazard.sources[hazard.sources["period_s"] == periods_s[0]]
+    for name, curve in sources.groupby("source", sort=False):
+        _draw_curve(by_source, curve, label=str(name).replace("$", r"\$"), linestyle="--")
+    for axis in (by_period, by_source):
+        _frame_curves(axis, hazard)
+    by_period.set_title("Hazard curves")
+    by_source.set_title(f"By source, {period_name(periods_s[0])}")
+    _draw_spectra(spectra, hazard.spectra)
+    return figure
+
+
+def _draw_curve(axis: Axes, curve: pd.DataFrame, **style: object) -> None:
+    rates = curve["rate_per_year"].where(curve["rate_per_year"] > 0)
+    axis.plot(curve["level_g"], rates, **style)  # type: ignore[arg-type]
+
+
+def _frame_curves(axis: Axes, hazard: Hazard) -> None:
+    return_periods = hazard.spectra["return_period_years"].unique()
+    for years in return_periods:
+        axis.axhline(1 / years, color="0.5", linewidth=0.7, linestyle=":")
+        place = axis.get_yaxis_transform()
+        axis.text(
+            0.99, 1 / years, f"{years:g} yr", transform=place, ha="right", va="bottom", size=8
+        )
+    highest = max(hazard.curves["rate_per_year"].max(), 1 / return_periods.min())
+    axis.set_ylim(0.02 / return_periods.max(), 2 * highest)
+    axis.set(xscale="log", yscale="log", xlabel="Acceleration (g)")
+    axis.set_ylabel("Annual rate of exceedance")
+    axis.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axis.grid(alpha=0.25)
+    axis.legend(fontsize=8, loc="lower left")
+
+
+def _draw_spectra(axis: Axes, spectra: pd.DataFrame) -> None:
+    at_pga = period_axis(axis, spectra["period_s"])
+    for years, spectrum in spectra.groupby("return_period_years"):
+        plot_by_period(axis, spectrum["period_s"], spectrum["psa_g"], at_pga, label=f"{years:g} yr")
+    axis.set_ylim(bottom=0)
+    axis.set(xlabel="Period (s)", ylabel="PSA (g)", title="Uniform-hazard spectra")
+    axis.legend(fontsize=8)

@@ -1,1 +1,0 @@
-"""Figures, returned as Matplotlib objects: the caller saves or shows them."""

@@ -1,0 +1,1 @@
+"""Target spectra, and real records chosen or matched to fit them."""

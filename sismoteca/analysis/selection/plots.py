@@ -1,0 +1,53 @@
+"""A set of records against its target spectrum."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from sismoteca.analysis.axes import plain_log_ticks
+from sismoteca.analysis.selection.misfit import Goal, Member
+from sismoteca.motion.scalars import integrate
+from sismoteca.motion.units import G_M_S2, Array
+
+
+def plot_record_set(goal: Goal, psa_g: Array, title: str, example: Member | None = None) -> Figure:
+    """`psa_g` is by record, at the goal's periods. An example's traces stand beside the spectra."""
+    figure = Figure(figsize=(12 if example else 7, 5.5), layout="constrained")
+    figure.suptitle(title, parse_math=False)
+    if example is None:
+        _draw_spectra(figure.subplots(), goal, psa_g)
+        return figure
+    grid = figure.add_gridspec(3, 2)
+    _draw_spectra(figure.add_subplot(grid[:, 0]), goal, psa_g)
+    velocity = integrate(example.acceleration_m_s2, example.dt_s)
+    traces = {
+        "Acceleration (g)": example.acceleration_m_s2 / G_M_S2,
+        "Velocity (cm/s)": 100 * velocity,
+        "Displacement (cm)": 100 * integrate(velocity, example.dt_s),
+    }
+    for row, (label, trace) in enumerate(traces.items()):
+        axes = figure.add_subplot(grid[row, 1], ylabel=label, xmargin=0)
+        axes.plot(np.arange(trace.size) * example.dt_s, trace, color="C0", linewidth=0.5)
+        axes.set(title="The first record" * (row == 0), xlabel="Time (s)" * (row == 2))
+        axes.grid(alpha=0.25)
+    return figure
+
+
+def _draw_spectra(axes: Axes, goal: Goal, psa_g: Array) -> None:
+    periods_s, target_g = goal.periods_s, goal.target.at(goal.periods_s)
+    axes.axvspan(*goal.band_s, color="0.94", zorder=0)
+    lines = axes.loglog(periods_s, psa_g.T, color="0.55", linewidth=0.5, alpha=0.7)
+    lines[0].set_label(f"{len(psa_g)} records" if len(psa_g) > 1 else "The record")
+    if len(psa_g) > 1:
+        axes.plot(periods_s, psa_g.mean(axis=0), color="C3", linewidth=2, label="Their mean")
+    axes.plot(periods_s, target_g, color="black", linewidth=1.5, label=goal.target.name)
+    if goal.tolerance:
+        bounds_g = np.outer(goal.in_band(target_g), [1 - goal.tolerance, 1 + goal.tolerance])
+        bounds = axes.plot(goal.in_band(periods_s), bounds_g, "k--", linewidth=0.7)
+        bounds[0].set_label(f"±{100 * goal.tolerance:g}%")
+    axes.set(xlabel="Period (s)", ylabel=f"PSA at {100 * goal.target.damping:g}% (g)", xmargin=0)
+    plain_log_ticks(axes.xaxis, periods_s)
+    plain_log_ticks(axes.yaxis, axes.get_ylim())
+    axes.grid(alpha=0.25)
+    for text in axes.legend(frameon=False, loc="lower left").get_texts():
+        text.set_parse_math(False)

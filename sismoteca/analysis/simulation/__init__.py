@@ -1,1 +1,0 @@
-"""Synthetic records: for a scenario, and from a finite fault."""

@@ -1,0 +1,139 @@
+"""Predicting ground motion with a published or a fitted model."""
+
+import logging
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sismoteca.analysis.conversions import Conversion, convert_prediction
+from sismoteca.analysis.conversions.predictions import SCENARIO_COLUMNS, route_of
+from sismoteca.analysis.models import MODELS, Model, Prediction, evaluate
+from sismoteca.analysis.models.model import USUAL_DAMPING
+from sismoteca.analysis.models.published import REGIONAL
+from sismoteca.analysis.models.scenarios import BadScenario
+from sismoteca.api.finding import (
+    ArchiveLike,
+    ModelLike,
+    find_conversion,
+    find_model,
+)
+from sismoteca.errors import BadFile, SismotecaError
+
+log = logging.getLogger(__name__)
+
+
+def predict(
+    model: ModelLike,
+    scenarios: pd.DataFrame | Mapping[str, Any] | str | Path,
+    periods: Iterable[float] | float | None = None,
+    *,
+    component: str | None = None,
+    conversion: str | Conversion | None = None,
+    archive: ArchiveLike = None,
+) -> pd.DataFrame:
+    """A row for each scenario and period; by default at the model's own periods. 0 is PGA.
+
+    `scenarios` has columns as in `flatfile`: a data frame, a file, or values by column. With
+    `component`, the model's own is converted to it, by `conversion` or the pair's default.
+    """
+    found = find_model(model, archive, any_damping=True)
+    if conversion is not None and component is None:
+        raise SismotecaError("--conversion needs --component, the one to convert to")
+    by = None if conversion is None else find_conversion(conversion, archive)
+    target = component or found.component
+    route = route_of(found, target, by) if target != found.component else None
+    if periods is None:
+        periods = [each for each in found.periods_s if not route or route.covers(each)]
+        if route and (beyond := route.beyond(np.array(found.periods_s))):
+            if not periods:
+                raise SismotecaError(beyond)
+            log.warning("warning: %s", beyond)
+    listed_s = list(periods) if isinstance(periods, Iterable) else [periods]
+
+    def said(frame: pd.DataFrame) -> dict[str, Any]:
+        """A flatfile's own component and damping must not seem to describe the medians."""
+        columns: dict[str, Any] = {}
+        if component or "component" in frame:
+            columns["component"] = target
+        if component:
+            columns["conversion"] = route.name if route else None
+        if found.damping != USUAL_DAMPING or "damping" in frame:
+            columns["damping"] = found.damping
+        return columns
+
+    def table(frame: pd.DataFrame) -> pd.DataFrame:
+        own = evaluate(found, frame, listed_s)
+        return _long(frame, convert_prediction(own, found, frame, target, by), said(frame))
+
+    if not isinstance(scenarios, str | Path):
+        return table(scenarios if isinstance(scenarios, pd.DataFrame) else _frame(scenarios))
+    try:
+        return table(
+            read_scenarios(scenarios, found, SCENARIO_COLUMNS if route and route.needs else ())
+        )
+    except (BadFile, BadScenario) as error:
+        raise BadFile(f"{scenarios}: {error}") from None
+
+
+def read_scenarios(path: str | Path, model: Model, besides: Iterable[str] = ()) -> pd.DataFrame:
+    from sismoteca.io.tables import scenarios
+
+    textual = ["tectonic_class", "backarc", *model.labels]
+    named = dict.fromkeys((*model.needs_of(), *model.stand_ins, *besides))
+    return scenarios.read_scenarios(Path(path), [n for n in named if n not in textual], textual)
+
+
+def models() -> pd.DataFrame:
+    """The published models, with what each needs and where it holds."""
+    return pd.DataFrame(
+        {
+            "model": model.name,
+            "classes": ", ".join(model.classes),
+            "component": model.component,
+            "periods": model.periods_in_words(),
+            "distance": model.distance,
+            "citation": model.citation,
+            "regions": ", ".join(
+                name.partition(":")[2] for name in REGIONAL if name.startswith(f"{model.name}:")
+            ),
+            "needs": ", ".join(("tectonic_class", *model.needs_of())),
+            "validity": "; ".join(_validity_in_words(model, each) for each in model.classes),
+        }
+        for model in MODELS.values()
+    )
+
+
+def _validity_in_words(model: Model, tectonic_class: str) -> str:
+    ranges = model.validity_of(tectonic_class).items()
+    return f"{tectonic_class}: " + ", ".join(f"{name} {a:g} to {b:g}" for name, (a, b) in ranges)
+
+
+def _frame(values: Mapping[str, Any]) -> pd.DataFrame:
+    try:
+        return pd.DataFrame(values if any(map(np.ndim, values.values())) else [values])
+    except ValueError as error:
+        raise SismotecaError(f"the scenarios do not make a table: {error}") from None
+
+
+def _long(scenarios: pd.DataFrame, found: Prediction, said: Mapping[str, Any]) -> pd.DataFrame:
+    n_periods = found.periods_s.size
+    added = {
+        "period_s": np.tile(found.periods_s, len(scenarios)),
+        "median_g": np.exp(found.ln_median).ravel(),
+        "sigma": found.sigma.ravel(),
+        "tau": found.tau.ravel(),
+        "phi": found.phi.ravel(),
+        "phi_ss": found.phi_ss.ravel(),
+        "outside_range": np.repeat(found.outside, n_periods),
+        **said,
+    }
+    for warning in found.warnings:
+        log.warning("warning: %s", warning)
+    replaced = [name for name in added if name in scenarios]
+    if changed := [n for n in replaced if n not in said or (scenarios[n] != said[n]).any()]:
+        log.warning("warning: the prediction replaces the scenarios' own %s", ", ".join(changed))
+    rows = scenarios.drop(columns=replaced).iloc[np.repeat(np.arange(len(scenarios)), n_periods)]
+    return rows.reset_index(drop=True).assign(**added)

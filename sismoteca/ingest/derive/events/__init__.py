@@ -1,0 +1,1 @@
+"""From catalogue entries to earthquakes, with their ruptures and distances."""

@@ -1,0 +1,53 @@
+"""Distances from an earthquake to its stations, and to the places that felt it."""
+
+import math
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection
+
+from sismoteca.archive.rows import fetch
+from sismoteca.ingest.derive.events.ruptures import patches_of
+from sismoteca.motion.geodesy import distance_and_azimuth
+from sismoteca.motion.rupture.distances import DISTANCES, rupture_distances
+
+Row = dict[str, Any]
+
+_UNKNOWN = dict.fromkeys(("repi_km", "rhypo_km", "epi_azimuth_deg", *DISTANCES))
+
+
+def with_distances(connection: Connection, rows: list[Row]) -> list[Row]:
+    """`rows` are records."""
+    rows = [row | _UNKNOWN | {"ztor_km": None, "rupture_kind": None} for row in rows]
+    placed: dict[str, list[Row]] = {}
+    for row in rows:
+        if row["event_id"] and row["station_latitude"] is not None:
+            placed.setdefault(row["event_id"], []).append(row)
+    sql = "SELECT * FROM store.event WHERE event_id = ANY(:ids) AND latitude IS NOT NULL"
+    for event in fetch(connection, sql, ids=list(placed)):
+        own = placed[event.event_id]
+        places = [(row["station_latitude"], row["station_longitude"]) for row in own]
+        for row, found in zip(own, distances_from(connection, event, places), strict=True):
+            row |= found | {"ztor_km": event.ztor_km, "rupture_kind": event.rupture_kind}
+    return rows
+
+
+def distances_from(connection: Connection, event: Any, places: list[tuple[Any, Any]]) -> list[Row]:
+    """By latitude and longitude, to the metre. What cannot be known is None."""
+    if event.latitude is None or not places:
+        return [dict(_UNKNOWN) for _ in places]
+    sites = np.array(places, float).T
+    repi_km, azimuth_deg = distance_and_azimuth(event.latitude, event.longitude, *sites)
+    depth_km = math.nan if event.depth_km is None else event.depth_km
+    found = {"repi_km": repi_km, "rhypo_km": np.hypot(repi_km, depth_km)}
+    found["epi_azimuth_deg"] = azimuth_deg
+    if event.rupture:
+        found |= rupture_distances(patches_of(connection, event.rupture), *sites)
+    return [
+        _UNKNOWN | {name: _rounded(values[index]) for name, values in found.items()}
+        for index in range(len(places))
+    ]
+
+
+def _rounded(value: float) -> float | None:
+    return round(float(value), 3) if math.isfinite(value) else None

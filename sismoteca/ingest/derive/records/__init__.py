@@ -1,0 +1,1 @@
+"""From traces to records, with their results and verdicts."""

@@ -1,0 +1,144 @@
+"""From stored files to a record's components: calibrated, joined and on one time base."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sismoteca.archive.rows import fingerprint
+from sismoteca.ingest.derive.records.findings import Finding, off_free_field, rejects, warns
+from sismoteca.ingest.derive.records.job import ChannelJob, Piece, RecordJob, StoredFiles
+from sismoteca.ingest.digest import stored_file
+from sismoteca.io.contents import Trace
+from sismoteca.io.readers import read_file
+from sismoteca.motion.joining import (
+    CannotJoin,
+    Run,
+    join_pieces,
+    shared_span,
+    strongest_run,
+    zero_padded,
+)
+from sismoteca.motion.processing.checks import clipping_problem
+from sismoteca.motion.processing.response import remove_response
+from sismoteca.motion.processing.types import RawComponent
+from sismoteca.motion.units import Array
+
+# One file often holds many records, and they come one after another.
+_last_read: dict[str, list[Trace]] = {}
+
+
+@dataclass
+class Assembled:
+    components: dict[str, RawComponent]  # by role
+    dt_s: float
+    offset_s: float  # of the components' first sample, after the record's
+    raw: dict[str, dict[str, Any]]  # by role: n_samples and raw_peak_m_s2 of the whole channel
+    findings: list[Finding]
+
+
+def assemble(job: RecordJob, files: StoredFiles) -> Assembled:
+    """Raises CannotJoin if the horizontals make no record. A vertical at fault is left out."""
+    traces = {sha256: traces_of(sha256, *file) for sha256, file in files.items()}
+
+    def trace_of(piece: Piece) -> Trace:
+        return traces[piece.sha256][piece.position]
+
+    headers = {role: trace_of(channel.pieces[0]) for role, channel in job.channels.items()}
+    first = next(iter(headers.values()))
+    assembled = Assembled({}, first.dt_s, 0.0, {}, [])
+    housings = {header.housing for header in headers.values() if header.housing}
+    assembled.findings += map(off_free_field, sorted(housings))
+    runs: dict[str, Run] = {}
+    for role, channel in job.channels.items():
+        try:
+            runs[role] = _channel_run(role, channel, job.clock_trusted, trace_of, assembled)
+            if not first.provider_processed:
+                shared_span({job.channels[each].name: run for each, run in runs.items()})
+        except CannotJoin as error:
+            if role != "vertical" or len(job.channels) == 1:
+                raise
+            runs.pop(role, None)
+            assembled.findings.append(warns("vertical_dropped", f"no vertical: {error}"))
+
+    if first.provider_processed:
+        start, samples = zero_padded(runs)
+    else:
+        start, stop = shared_span(runs)
+        samples = {role: run.cut(start, stop) for role, run in runs.items()}
+    assembled.offset_s = start * first.dt_s
+    assembled.components = {
+        role: _component(samples[role], headers[role], job.channels[role]) for role in runs
+    }
+    return assembled
+
+
+def traces_of(sha256: str, name: str, compressed: bytes, flags: dict[str, Any]) -> list[Trace]:
+    key = fingerprint(sha256, name, flags)
+    if (traces := _last_read.get(key)) is None:
+        _last_read.clear()
+        traces = _last_read[key] = read_file(stored_file(name, compressed, flags))[1].traces
+    return traces
+
+
+def _channel_run(
+    role: str,
+    channel: ChannelJob,
+    clock_trusted: bool,
+    trace_of: Callable[[Piece], Trace],
+    assembled: Assembled,
+) -> Run:
+    dt_s = assembled.dt_s
+    pieces = []
+    for piece in channel.pieces:
+        trace = trace_of(piece)
+        if not math.isclose(trace.dt_s, dt_s, rel_tol=1e-5):
+            message = f"{channel.name} is sampled every {trace.dt_s:g} s, the rest every {dt_s:g} s"
+            raise CannotJoin("mixed_sampling", message)
+        pieces.append(Run(round(piece.offset_s / dt_s), trace.samples * piece.si_per_unit))
+    runs = join_pieces(channel.name, pieces, clock_trusted=clock_trusted)
+    run = strongest_run(channel.name, runs, dt_s)
+    if len(runs) > 1:
+        message = f"{channel.name} has a gap outside the shaking, and was cut there"
+        assembled.findings.append(warns("gap_outside_shaking", message))
+    if channel.seismometer:
+        # Clipping shows in the counts, and no longer once the response is removed.
+        if problem := clipping_problem(run.samples):
+            if role == "vertical":
+                raise CannotJoin(problem.code, problem.message)
+            assembled.findings.append(rejects(problem.code, f"{channel.name}: {problem.message}"))
+        run = Run(run.start, _seismometer_to_acceleration(run.samples, dt_s, channel.seismometer))
+    assembled.raw[role] = {
+        "n_samples": sum(len(each.samples) for each in runs),
+        "raw_peak_m_s2": float(np.abs(run.samples - run.samples.mean()).max()),
+    }
+    return run
+
+
+def _seismometer_to_acceleration(samples: Array, dt_s: float, sensor: dict[str, Any]) -> Array:
+    return remove_response(
+        samples,
+        dt_s,
+        quantity=sensor["quantity"],
+        counts_per_si_unit=1.0,  # each piece was divided by its gain before they were joined
+        sensitivity_frequency_hz=sensor["sensitivity_frequency_hz"],
+        poles_rad_s=[complex(*parts) for parts in sensor["poles_rad_s"]],
+        zeros_rad_s=[complex(*parts) for parts in sensor["zeros_rad_s"]],
+    )
+
+
+def _component(samples: Array, header: Trace, channel: ChannelJob) -> RawComponent:
+    return RawComponent(
+        acceleration_m_s2=samples,
+        instrument=header.instrument,
+        analogue=header.analogue,
+        natural_period_s=header.natural_period_s,
+        sensor_damping=header.sensor_damping,
+        provider_processed=header.provider_processed,
+        provider_highpass_hz=header.provider_highpass_hz,
+        provider_lowpass_hz=header.provider_lowpass_hz,
+        highpass_hz=channel.highpass_hz,
+        lowpass_hz=channel.lowpass_hz,
+    )

@@ -1,0 +1,119 @@
+"""From a trace's numbers to ground motion: by its own unit, by --units, or by a response."""
+
+import math
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import Any
+
+from sismoteca.ingest.derive.records.findings import Finding, rejects, waits_for, warns
+from sismoteca.motion.units import M_S2_PER_UNIT
+
+# Fractions with a smaller peak than this are physical units, not counts that were tampered with.
+_FEWEST_COUNTS = 100.0
+_SAME_GAIN = 0.01
+
+
+@dataclass
+class Calibration:
+    si_per_unit: float | None = None  # None: it cannot be calibrated
+    response: Any = None  # the row that calibrates it, if one does
+    findings: list[Finding] = field(default_factory=list)
+
+
+def calibrate(trace: Any, responses: list[Any]) -> Calibration:
+    """`responses` are those of the trace's station, newest file first."""
+    if trace.unit == "m/s2":
+        return Calibration(1.0)
+    own = [each for each in responses if _is_of_channel(each, trace)]
+    candidates = [
+        each
+        for place, each in enumerate(own)
+        # An epoch that was open when its file was made has often been closed since.
+        if _covers(each, trace) and not _closed_since(each, own[:place], trace)
+    ]
+    said_counts = trace.unit == "counts" or trace.given_unit == "counts"
+    if not said_counts and not (candidates and trace.whole_numbers):
+        if trace.given_unit:
+            return Calibration(M_S2_PER_UNIT[trace.given_unit])
+        if not candidates or trace.peak < _FEWEST_COUNTS:
+            how = (
+                "ingest its response, or the file again"
+                if trace.whole_numbers
+                else "ingest it again"
+            )
+            return _failed(
+                waits_for("no_units", f"units: the file does not say; {how} with --units")
+            )
+    if not candidates:
+        what = "a response: the file is in counts; ingest its StationXML or its poles and zeros"
+        return _failed(waits_for("no_response", what))
+    calibration = _by_response(trace, candidates)
+    if not said_counts and (trace.given_unit or not trace.whole_numbers):
+        message = "the samples are not whole numbers, but were taken as counts for the response"
+        if trace.given_unit:
+            message = "--units was set aside: whole numbers with a response were taken as counts"
+        calibration.findings.append(warns("taken_as_counts", message))
+    return calibration
+
+
+def _by_response(trace: Any, candidates: list[Any]) -> Calibration:
+    response, channel = candidates[0], trace.channel
+    # A newer file of the same kind that restates an epoch revises it.
+    rivals = [each for each in candidates if not _agree(each, response)]
+    revised = [each for each in rivals if _revises(response, each)]
+    if rivals != revised:
+        gains = sorted({each.counts_per_si_unit or 0 for each in (response, *rivals)})
+        message = (
+            f"the response of {channel} is ambiguous: overlapping epochs disagree "
+            f"(gains of {' and '.join(f'{gain:g}' for gain in gains)})"
+        )
+        return _failed(rejects("ambiguous_response", message))
+    if response.quantity is None or not response.counts_per_si_unit:
+        what = (
+            f"a response: that of {channel} has no gain in a known unit ({response.input_unit!r})"
+        )
+        return _failed(waits_for("unknown_response_unit", what))
+    if trace.sensor[1:2] == "N" and len(trace.sensor) == 2 and response.quantity != "acceleration":
+        message = f"{channel} is an accelerometer, but its response takes {response.input_unit}"
+        return _failed(rejects("response_unit_mismatch", message))
+    findings = [warns("response_revised", "a newer file revised its response")] if revised else []
+    return Calibration(1 / response.counts_per_si_unit, response, findings)
+
+
+def _is_of_channel(response: Any, trace: Any) -> bool:
+    if (response.location, response.channel) != (trace.location, trace.channel):
+        return False
+    return not response.network or response.network == (trace.network or trace.station_network)
+
+
+def _closed_since(response: Any, newer: list[Any], trace: Any) -> bool:
+    restated = [each for each in newer if _revises(each, response)]
+    return bool(restated) and not any(_covers(each, trace) for each in restated)
+
+
+def _covers(response: Any, trace: Any) -> bool:
+    if trace.start_time is None:
+        return True
+    end_time = trace.start_time + timedelta(seconds=trace.dt_s * (trace.n_samples - 1))
+    return (response.start_time is None or response.start_time <= end_time) and (
+        response.end_time is None or response.end_time > trace.start_time
+    )
+
+
+def _agree(one: Any, other: Any) -> bool:
+    gains = one.counts_per_si_unit or 0, other.counts_per_si_unit or 0
+    azimuths = one.azimuth_deg, other.azimuth_deg
+    return (
+        one.quantity == other.quantity
+        and math.isclose(*gains, rel_tol=_SAME_GAIN)
+        and (None in azimuths or abs((azimuths[0] - azimuths[1] + 180) % 360 - 180) < 1)
+    )
+
+
+def _revises(newer: Any, older: Any) -> bool:
+    same_epoch = (newer.format, newer.start_time) == (older.format, older.start_time)
+    return same_epoch and newer.sha256 != older.sha256
+
+
+def _failed(finding: Finding) -> Calibration:
+    return Calibration(findings=[finding])

@@ -1,0 +1,174 @@
+"""Processing and measuring one record. Runs in a worker, and touches no database."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from sismoteca.errors import SismotecaError
+from sismoteca.ingest.derive.records.assembly import Assembled, assemble
+from sismoteca.ingest.derive.records.findings import Finding, rejects, warns
+from sismoteca.ingest.derive.records.job import RecordJob, StoredFiles
+from sismoteca.motion.joining import CannotJoin
+from sismoteca.motion.measures import Measures, measure_record
+from sismoteca.motion.processing.record import process_record
+from sismoteca.motion.processing.types import PickOverrides, Problem, ProcessedRecord
+from sismoteca.motion.rotation import rotate_pair
+from sismoteca.motion.site.record_hv import record_hv
+from sismoteca.motion.units import Array
+
+_SQUARE_WITHIN_DEG = 0.5
+_UNLIKELY_RATIO, _IMPOSSIBLE_RATIO = 5.0, 20.0  # of the two horizontal peaks
+_PICKS = {"p_pick_s": "p_s", "s_pick_s": "s_s", "end_pick_s": "end_s"}
+
+
+@dataclass
+class Computed:
+    findings: list[Finding]
+    picks_s: dict[str, float | None] = field(default_factory=dict)
+    channels: dict[str, dict[str, Any]] = field(default_factory=dict)  # rows of result_channel
+    measures: Measures | None = None
+    hv_ratio: Array | None = None
+
+
+def compute(work: tuple[RecordJob, StoredFiles]) -> Computed:
+    job, files = work
+    try:
+        return _compute(job, files)
+    except CannotJoin as error:
+        return Computed([rejects(error.code, str(error))])
+    except SismotecaError as error:
+        return Computed([rejects("not_processed", str(error))])
+    except (ArithmeticError, LookupError, ValueError) as error:
+        # A fault of ours on one record must not hold up the rest, nor pass unseen.
+        cause = f"{type(error).__name__}: {error}"
+        return Computed([rejects("not_processed", f"Sismoteca failed on this record ({cause})")])
+
+
+def process(job: RecordJob, assembled: Assembled) -> ProcessedRecord:
+    picks = {_PICKS[name]: time_s - assembled.offset_s for name, time_s in job.picks_s.items()}
+    return process_record(assembled.components, assembled.dt_s, job.recipe, PickOverrides(**picks))
+
+
+def usable_motion(job: RecordJob, processed: ProcessedRecord) -> dict[str, Array]:
+    """By role, with h2 at right angles to h1, and without a vertical that failed its checks."""
+    motion = {
+        role: component.acceleration_m_s2
+        for role, component in processed.components.items()
+        if role != "vertical" or not any(problem.rejects for problem in component.problems)
+    }
+    return squared_up(job, motion)
+
+
+def squared_up(job: RecordJob, motion: dict[str, Array]) -> dict[str, Array]:
+    """With h2 at right angles to h1, if the sensor's own was not."""
+    if azimuths_deg := _skewed_azimuths(job):
+        _, across = rotate_pair(motion["h1"], motion["h2"], *azimuths_deg, azimuths_deg[0])
+        return motion | {"h2": across}
+    return motion
+
+
+def _compute(job: RecordJob, files: StoredFiles) -> Computed:
+    assembled = assemble(job, files)
+    processed = process(job, assembled)
+    end_s = processed.windows.kept and processed.windows.kept[1]
+    picks_s = {"p_pick_s": processed.p_s, "s_pick_s": processed.s_s, "end_pick_s": end_s}
+    computed = Computed(
+        findings=assembled.findings + _findings(job, processed) + _check_pair(assembled),
+        picks_s={
+            name: None if t is None else t + assembled.offset_s for name, t in picks_s.items()
+        },
+        channels={
+            role: assembled.raw[role]
+            | {
+                "highpass_hz": component.highpass_hz,
+                "lowpass_hz": component.lowpass_hz,
+                "corner_source": component.corner_source,
+                "max_usable_period_s": component.max_usable_period_s,
+            }
+            for role, component in processed.components.items()
+        },
+    )
+    if processed.components.keys() >= {"h1", "h2"}:
+        motion = usable_motion(job, processed)
+        computed.measures = measure_record(
+            motion["h1"],
+            motion["h2"],
+            motion.get("vertical"),
+            assembled.dt_s,
+            # From the samples, so that `random` falls the same way in every archive.
+            seed=int(job.channels["h1"].pieces[0].digest[:8], 16),
+            max_usable_period_s=worse_horizontal(computed.channels)["max_usable_period_s"],
+        )
+        if "vertical" in motion:
+            computed.hv_ratio = record_hv(
+                motion["h1"],
+                motion["h2"],
+                motion["vertical"],
+                assembled.dt_s,
+                *_shared_band_hz(computed.channels),
+            )
+    return computed
+
+
+def _shared_band_hz(channels: dict[str, dict[str, Any]]) -> tuple[float | None, float | None]:
+    """Where no channel's filters bite."""
+    lows = [
+        1 / row["max_usable_period_s"] for row in channels.values() if row["max_usable_period_s"]
+    ]
+    highs = [row["lowpass_hz"] / 1.25 for row in channels.values() if row["lowpass_hz"]]
+    return max(lows, default=None), min(highs, default=None)
+
+
+def worse_horizontal(channels: dict[str, dict[str, Any]]) -> dict[str, float | None]:
+    def known(name: str) -> list[float]:
+        horizontals = (row for role, row in channels.items() if role != "vertical")
+        return [row[name] for row in horizontals if row[name] is not None]
+
+    return {
+        "highpass_hz": max(known("highpass_hz"), default=None),
+        "lowpass_hz": min(known("lowpass_hz"), default=None),
+        "max_usable_period_s": min(known("max_usable_period_s"), default=None),
+    }
+
+
+def _findings(job: RecordJob, processed: ProcessedRecord) -> list[Finding]:
+    def finding(problem: Problem, prefix: str = "") -> Finding:
+        return (rejects if problem.rejects else warns)(problem.code, prefix + problem.message)
+
+    findings = [finding(problem) for problem in processed.problems]
+    for role, component in processed.components.items():
+        name = job.channels[role].name
+        for problem in component.problems:
+            if role == "vertical" and problem.rejects:
+                findings.append(warns("vertical_dropped", f"no vertical: {problem.message}"))
+            else:
+                findings.append(finding(problem, f"{name}: "))
+    if azimuths_deg := _skewed_azimuths(job):
+        message = "its horizontals point to {:g}° and {:g}°; h2 was set at right angles to h1"
+        findings.append(warns("skewed_horizontals", message.format(*azimuths_deg)))
+    return findings
+
+
+def _check_pair(assembled: Assembled) -> list[Finding]:
+    """Faults that each horizontal hides by itself."""
+    if not assembled.components.keys() >= {"h1", "h2"}:
+        return []
+    first, second = (assembled.components[role].acceleration_m_s2 for role in ("h1", "h2"))
+    if np.array_equal(first, second):
+        return [warns("identical_horizontals", "its two horizontals have the same samples")]
+    weak, strong = sorted(assembled.raw[role]["raw_peak_m_s2"] for role in ("h1", "h2"))
+    if not 0 < _UNLIKELY_RATIO * weak < strong:
+        return []
+    message = (
+        f"one horizontal peaks {strong / weak:.3g} times as high as the other: check the gains"
+    )
+    impossible = strong > _IMPOSSIBLE_RATIO * weak
+    return [(rejects if impossible else warns)("uneven_horizontals", message)]
+
+
+def _skewed_azimuths(job: RecordJob) -> tuple[float, float] | None:
+    first, second = (getattr(job.channels.get(role), "azimuth_deg", None) for role in ("h1", "h2"))
+    if first is None or second is None or abs((second - first) % 180 - 90) <= _SQUARE_WITHIN_DEG:
+        return None
+    return first, second

@@ -1,0 +1,63 @@
+"""Records that are rows of other people's flatfiles. They keep their own values."""
+
+from typing import Any
+
+from sqlalchemy import Connection
+
+from sismoteca.archive.ids import matching_ids
+from sismoteca.archive.region import Region
+from sismoteca.archive.rows import fetch
+from sismoteca.ingest.corrections import corrected_values, corrections_in_force
+from sismoteca.ingest.derive.records.findings import (
+    by_curator,
+    off_free_field,
+    waits_for,
+    with_housing,
+)
+from sismoteca.schema.records import IMPORTED_VALUES
+
+# Of several files that have a row, the newest speaks.
+_ROWS = """SELECT DISTINCT ON (i.record_id) i.*, p.event_id, c.station_id, c.code
+    FROM store.imported_row i JOIN store.raw_file f USING (sha256)
+    JOIN store.event_report p USING (report_id) JOIN store.station_claim c USING (claim_id)
+    WHERE i.record_id = ANY(:ids) ORDER BY i.record_id, f.modified_at DESC, i.sha256"""
+
+
+def link_imported(
+    connection: Connection, record_ids: list[str], region: Region
+) -> list[dict[str, Any]]:
+    """The rows of those of them that are imported, but for their verdicts."""
+    rows = fetch(connection, _ROWS, ids=record_ids)
+    corrections = corrections_in_force(connection, "record", [row.record_id for row in rows])
+    return [_record(connection, row, corrections.get(row.record_id, []), region) for row in rows]
+
+
+def _record(
+    connection: Connection, row: Any, corrections: list[Any], region: Region
+) -> dict[str, Any]:
+    links = {"event_id": row.event_id, "station_id": row.station_id}
+    findings = [off_free_field(row.given["housing"])] if "housing" in row.given else []
+    for each in corrections:
+        if each.field == "status":
+            findings.append(by_curator(each.value, each.why))
+        elif each.field in links:
+            found = matching_ids(connection, each.field.removesuffix("_id"), each.value)
+            links[each.field] = next(iter(found), None)
+    if links["station_id"] is None:
+        what = f"a station: several go by {row.code}; `correct` its station_id"
+        findings.append(waits_for("no_station", what))
+    if links["event_id"] is None:
+        findings.append(waits_for("no_event", "an event; `correct` its event_id"))
+    free_field = corrected_values(corrections).get("free_field")
+    return {
+        **{name: row.given.get(name) for name in IMPORTED_VALUES},
+        **links,
+        "record_id": row.record_id,
+        "imported": True,
+        "dataset": row.dataset,
+        "code": row.code,
+        "result_id": row.result_id,
+        "provider_processed": True,
+        "site_class": region.sites.class_of(row.given.get("vs30_m_s")),
+        "findings": with_housing(findings, row.given.get("sensor_depth_m"), free_field),
+    }

@@ -1,0 +1,52 @@
+"""All that a worker needs to process one record, and all that its result depends on."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from sismoteca import algorithms
+from sismoteca.archive.rows import fingerprint
+from sismoteca.motion.processing.recipe import Recipe
+
+StoredFiles = dict[str, tuple[str, bytes, dict[str, Any]]]  # by SHA-256: name, bytes, flags
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One trace."""
+
+    sha256: str
+    position: int
+    digest: str
+    offset_s: float  # after the record's first sample
+    si_per_unit: float
+
+
+@dataclass(frozen=True)
+class ChannelJob:
+    name: str
+    pieces: list[Piece]
+    azimuth_deg: float | None
+    seismometer: dict[str, Any] | None  # quantity, poles and zeros, unless an accelerometer
+    highpass_hz: float | None  # the curator's
+    lowpass_hz: float | None
+
+
+@dataclass(frozen=True)
+class RecordJob:
+    channels: dict[str, ChannelJob]  # by role
+    clock_trusted: bool
+    picks_s: dict[str, float]  # the curator's
+    recipe: Recipe
+
+    def fingerprint(self) -> str:
+        """The same samples give the same result, whichever file they came in."""
+        channels = {
+            role: asdict(channel)
+            | {"pieces": [(p.digest, p.offset_s, p.si_per_unit) for p in channel.pieces]}
+            for role, channel in self.channels.items()
+        }
+        settings = self.recipe.model_dump(), algorithms.PROCESSING
+        return fingerprint(channels, self.clock_trusted, self.picks_s, settings)
+
+    def file_hashes(self) -> set[str]:
+        return {piece.sha256 for channel in self.channels.values() for piece in channel.pieces}

@@ -1,0 +1,200 @@
+"""From a record's traces to its channels, and to the job that processes them."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import Connection
+
+from sismoteca.archive.rows import fetch, group_by
+from sismoteca.ingest.corrections import corrected_values, corrections_in_force
+from sismoteca.ingest.derive.records.calibration import Calibration, calibrate
+from sismoteca.ingest.derive.records.findings import Finding, rejects, waits_for
+from sismoteca.ingest.derive.records.job import ChannelJob, Piece, RecordJob
+from sismoteca.motion.processing.recipe import Recipe
+
+_LEVEL_WITHIN_DEG = 5.0
+
+_TRACES = """SELECT t.*, f.name AS file_name, p.event_id AS header_event_id, c.station_id,
+        c.network, c.code, c.code_key, c.latitude, c.longitude, s.network AS station_network
+    FROM store.trace t JOIN store.raw_file f USING (sha256)
+    JOIN store.station_claim c USING (claim_id) LEFT JOIN store.station s USING (station_id)
+    LEFT JOIN store.event_report p USING (report_id)
+    WHERE t.record_id = ANY(:ids) ORDER BY t.start_time, t.n_samples DESC, t.digest, t.sha256"""
+_RESPONSES = """SELECT p.*, f.format FROM store.response p JOIN store.raw_file f USING (sha256)
+    WHERE code_key = ANY(:keys) ORDER BY f.format DESC, f.modified_at DESC, sha256, start_time"""
+
+
+@dataclass
+class Plan:
+    record_id: str
+    traces: list[Any]
+    corrections: list[Any]
+    channels: list[dict[str, Any]]  # rows of `channel`
+    sensor_depth_m: float | None
+    peak_time: datetime | None
+    peak_m_s2: float | None
+    findings: list[Finding]
+    job: RecordJob | None  # None until its channels can be calibrated
+
+
+@dataclass
+class _Channel:
+    traces: list[Any]
+    calibrations: list[Calibration]
+
+    @property
+    def name(self) -> str:
+        return self.traces[0].channel
+
+    def stated(self, field: str) -> float | None:
+        """The response knows better than a channel's name which way it points."""
+        sources = [each.response for each in self.calibrations if each.response] + self.traces
+        return next((v for each in sources if (v := getattr(each, field)) is not None), None)
+
+    def seismometer(self) -> dict[str, Any] | None:
+        response = self.calibrations[0].response
+        if response is None or response.quantity == "acceleration":
+            return None
+        return response.sensor | {"quantity": response.quantity}
+
+    def peak_m_s2(self) -> float | None:
+        scales = [each.si_per_unit or 0 for each in self.calibrations]
+        if not all(scales) or self.seismometer():
+            return None
+        return max(abs(t.peak * scale) for t, scale in zip(self.traces, scales, strict=True))
+
+
+def plan_records(connection: Connection, record_ids: list[str], recipe: Recipe) -> list[Plan]:
+    """One for each of them that has traces."""
+    traces = fetch(connection, _TRACES, ids=record_ids)
+    keys = list({trace.code_key for trace in traces if trace.unit != "m/s2"})
+    responses = group_by(fetch(connection, _RESPONSES, keys=keys), "code_key")
+    corrections = corrections_in_force(connection, "record", record_ids)
+    return [
+        plan_record(record_id, own, responses, corrections.get(record_id, []), recipe)
+        for record_id, own in group_by(traces, "record_id").items()
+    ]
+
+
+def plan_record(
+    record_id: str,
+    traces: list[Any],
+    responses: dict[str, list[Any]],
+    corrections: list[Any],
+    recipe: Recipe,
+) -> Plan:
+    channels = [
+        _Channel(own, [calibrate(trace, responses.get(trace.code_key, [])) for trace in own])
+        for _, own in sorted(group_by(traces, "channel").items())
+    ]
+    sensing = [channel for channel in channels if not channel.traces[0].auxiliary]
+    roles, findings = _assign_roles(sensing)
+    usable = {}
+    for role, channel in roles.items():
+        own = [finding for each in channel.calibrations for finding in each.findings]
+        if all(each.si_per_unit for each in channel.calibrations):
+            usable[role] = channel
+        elif role == "vertical" and usable.keys() >= {"h1", "h2"}:
+            own = [finding | {"effect": "warns"} for finding in own]
+        findings += own
+    ready = usable and usable.keys() >= roles.keys() - {"vertical"}
+    strongest = _strongest_trace([roles[role] for role in roles if role != "vertical"] or channels)
+    peaks = [peak for channel in roles.values() if (peak := channel.peak_m_s2()) is not None]
+    role_of = {channel.name: role for role, channel in roles.items()}
+    return Plan(
+        record_id=record_id,
+        traces=traces,
+        corrections=corrections,
+        channels=[_channel_row(record_id, each, role_of.get(each.name)) for each in channels],
+        sensor_depth_m=(sensing or channels)[0].stated("sensor_depth_m"),
+        peak_time=strongest.start_time
+        and strongest.start_time + timedelta(seconds=strongest.peak_offset_s),
+        peak_m_s2=max(peaks, default=None),
+        findings=findings,
+        job=_job(usable, traces, corrected_values(corrections), recipe) if ready else None,
+    )
+
+
+def _assign_roles(channels: list[_Channel]) -> tuple[dict[str, _Channel], list[Finding]]:
+    dips = {channel.name: channel.stated("dip_deg") for channel in channels}
+
+    def with_dip(wanted_deg: float) -> list[_Channel]:
+        return [
+            channel
+            for channel in channels
+            if (dip := dips[channel.name]) is not None
+            and abs(abs(dip) - wanted_deg) <= _LEVEL_WITHIN_DEG
+        ]
+
+    # h1 is the one named east (as in Vilches), 1 or longitudinal; failing that, the first by name.
+    horizontals = sorted(with_dip(0), key=lambda c: not re.search(r"(E|EW\d?|[^\dS]1|L)$", c.name))
+    verticals = with_dip(90)
+    if len(horizontals) > 2 or len(verticals) > 1:
+        message = f"its channels ({', '.join(dips)}) are more than one sensor's three"
+        return {}, [rejects("too_many_channels", message)]
+    roles = dict(zip(("h1", "h2"), horizontals, strict=False))
+    roles |= dict(zip(["vertical"], verticals, strict=False))
+    if len(horizontals) == 2:
+        return roles, []
+    unknown = [name for name, dip in dips.items() if dip is None]
+    what = "its second horizontal" if horizontals else "its two horizontals"
+    detail = f" (nothing says which way {' or '.join(unknown)} points)" if unknown else ""
+    return roles, [waits_for("no_second_horizontal", what + detail)]
+
+
+def _strongest_trace(channels: list[_Channel]) -> Any:
+    return max((t for channel in channels for t in channel.traces), key=lambda trace: trace.peak)
+
+
+def _channel_row(record_id: str, channel: _Channel, role: str | None) -> dict[str, Any]:
+    first = channel.traces[0]
+    return {
+        "record_id": record_id,
+        "channel": channel.name,
+        "role": role,
+        "file_name": first.file_name,
+        "start_time": first.start_time,
+        "dt_s": first.dt_s,
+        "n_samples": max(
+            round(_offset_s(trace, first) / first.dt_s) + trace.n_samples
+            for trace in channel.traces
+        ),
+        "azimuth_deg": None if role == "vertical" else channel.stated("azimuth_deg"),
+        "dip_deg": channel.stated("dip_deg"),
+        "raw_peak_m_s2": channel.peak_m_s2(),
+    }
+
+
+def _job(
+    channels: dict[str, _Channel], traces: list[Any], corrected: dict[str, Any], recipe: Recipe
+) -> RecordJob:
+    def channel_job(role: str, channel: _Channel) -> ChannelJob:
+        up = -1 if role == "vertical" and (channel.stated("dip_deg") or 0) > 0 else 1
+        pieces = [
+            Piece(
+                t.sha256, t.position, t.digest, _offset_s(t, traces[0]), up * (c.si_per_unit or 0)
+            )
+            for t, c in zip(channel.traces, channel.calibrations, strict=True)
+        ]
+        distinct = {(piece.digest, piece.offset_s, piece.si_per_unit): piece for piece in pieces}
+        corners = [
+            corrected.get(f"{role}.{name}", corrected.get(name))
+            for name in ("highpass_hz", "lowpass_hz")
+        ]
+        azimuth_deg = None if role == "vertical" else channel.stated("azimuth_deg")
+        return ChannelJob(
+            channel.name, list(distinct.values()), azimuth_deg, channel.seismometer(), *corners
+        )
+
+    return RecordJob(
+        channels={role: channel_job(role, channel) for role, channel in channels.items()},
+        clock_trusted=all(trace.clock_trusted for trace in traces),
+        picks_s={name: value for name, value in corrected.items() if name.endswith("_pick_s")},
+        recipe=recipe,
+    )
+
+
+def _offset_s(trace: Any, first: Any) -> float:
+    return (trace.start_time - first.start_time).total_seconds() if first.start_time else 0.0

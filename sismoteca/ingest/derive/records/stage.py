@@ -1,0 +1,105 @@
+"""The record stage: plan each stale record, process it if its fingerprint is new, and link it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from sqlalchemy import Connection
+
+from sismoteca.archive.region import Region
+from sismoteca.archive.rows import fetch, replace_parts, scalar
+from sismoteca.archive.runs import Report
+from sismoteca.ingest import pending
+from sismoteca.ingest.derive.events.distances import with_distances
+from sismoteca.ingest.derive.records.imports import link_imported
+from sismoteca.ingest.derive.records.job import RecordJob, StoredFiles
+from sismoteca.ingest.derive.records.linking import link_record
+from sismoteca.ingest.derive.records.planning import Plan, plan_records
+from sismoteca.ingest.derive.records.results import store_result
+from sismoteca.ingest.derive.records.verdicts import write_records
+from sismoteca.motion.processing.recipe import Recipe
+from sismoteca.parallel import Workers, progress
+
+_RECORDS_A_BATCH = 1000
+_RECORDS_WORTH_A_POOL = 4
+
+
+def derive_records(
+    connection: Connection, region: Region, recipe: Recipe, workers: Workers, report: Report
+) -> None:
+    """Each record is committed whole: its result, its links and its verdict at once."""
+    total = scalar(connection, "SELECT count(*) FROM store.pending WHERE kind = 'record'")
+    waiting_on: dict[str, list[Plan]] = {}  # by the fingerprint of their job
+
+    def finish(plans: list[Plan], gone: list[str]) -> None:
+        report.records_changed += _finish(connection, plans, gone, region)
+        advance(len(plans) + len(gone))
+
+    def finish_imported(record_ids: set[str]) -> list[str]:
+        """Gives those that are not imported either."""
+        if rows := link_imported(connection, list(record_ids), region):
+            report.records_changed += len(write_records(connection, rows, [], region))
+            pending.done(connection, "record", (row["record_id"] for row in rows))
+            advance(len(rows))
+        return list(record_ids - {row["record_id"] for row in rows})
+
+    def jobs() -> Iterator[tuple[RecordJob, StoredFiles]]:
+        last = ""
+        while record_ids := pending.peek(connection, "record", _RECORDS_A_BATCH, after=last):
+            last = record_ids[-1]
+            plans = plan_records(connection, record_ids, recipe)
+            known = _results(connection, plans)
+            new = {p.record_id for p in plans if p.job and p.job.fingerprint() not in known}
+            gone = finish_imported(set(record_ids) - {plan.record_id for plan in plans})
+            finish([plan for plan in plans if plan.record_id not in new], gone)
+            for plan in plans:
+                if plan.job and plan.record_id in new:
+                    twins = waiting_on.setdefault(plan.job.fingerprint(), [])
+                    twins.append(plan)
+                    if len(twins) == 1:
+                        yield plan.job, stored_files(connection, plan.job)
+
+    with progress("Processing records", total) as advance:
+        for (job, _), computed in workers.run(_compute, jobs(), _RECORDS_WORTH_A_POOL):
+            store_result(connection, job, computed)
+            report.records_processed += 1
+            finish(waiting_on.pop(job.fingerprint()), [])
+
+
+def stored_files(connection: Connection, job: RecordJob) -> StoredFiles:
+    rows = fetch(
+        connection,
+        "SELECT sha256, name, compressed, flags FROM store.raw_file WHERE sha256 = ANY(:hashes)",
+        hashes=list(job.file_hashes()),
+    )
+    return {row.sha256: (row.name, row.compressed, row.flags) for row in rows}
+
+
+def _compute(work: tuple[RecordJob, StoredFiles]) -> Any:
+    # Numba is slow to load, and only the process that computes needs it.
+    from sismoteca.ingest.derive.records.computing import compute
+
+    return compute(work)
+
+
+def _results(connection: Connection, plans: list[Plan]) -> dict[str, Any]:
+    rows = fetch(
+        connection,
+        "SELECT * FROM store.result WHERE fingerprint = ANY(:keys)",
+        keys=[plan.job.fingerprint() for plan in plans if plan.job],
+    )
+    return {row.fingerprint: row for row in rows}
+
+
+def _finish(connection: Connection, plans: list[Plan], gone: list[str], region: Region) -> int:
+    results = _results(connection, plans)
+    rows = [
+        link_record(connection, plan, plan.job and results[plan.job.fingerprint()])
+        for plan in plans
+    ]
+    record_ids = [*(plan.record_id for plan in plans), *gone]
+    channels = (row for plan in plans for row in plan.channels)
+    replace_parts(connection, "channel", "record_id", record_ids, channels)
+    changed = write_records(connection, with_distances(connection, rows), gone, region)
+    pending.done(connection, "record", record_ids)
+    connection.commit()
+    return len(changed)

@@ -1,0 +1,1 @@
+"""From station claims to stations."""

@@ -1,0 +1,80 @@
+"""What a record's header says beside its samples: its earthquake and its own peak."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+import numpy as np
+
+from sismoteca.errors import BadFile
+from sismoteca.io.contents import Contents, EventReport, Magnitude, Origin, Trace
+from sismoteca.io.parsing import checks
+
+
+def time_alias(source: str, time: datetime) -> str:
+    """A name for an earthquake that its header gives no id, the same in each of its files."""
+    return f"{source}-{time:%Y%m%dT%H%M%S}"
+
+
+def add_event(
+    contents: Contents,
+    alias: str,
+    origin: Origin,
+    magnitudes: Iterable[tuple[str | None, float | None]] = (),
+    name: str | None = None,
+) -> str | None:
+    """Reports the earthquake once a file, and returns what `Trace.event_alias` should be.
+
+    Magnitudes are (type, value), the preferred first. An impossible earthquake is left out
+    with a warning, since a catalogue can stand in for it and nothing can for the record.
+    """
+    if any(alias in event.aliases for event in contents.events):
+        return alias
+    sizes = [
+        Magnitude(agency=origin.agency, value=value, type=kind)
+        for kind, value in magnitudes
+        if value  # headers write 0 for "not known"
+    ]
+    try:
+        origin.latitude, origin.longitude = checks.coordinates(origin.latitude, origin.longitude)
+        checks.depth_km(origin.depth_km)
+        for size in sizes:
+            checks.magnitude(size.value)
+    except BadFile as error:
+        warn_once(contents, f"the header's earthquake is left out: {error}")
+        return None
+    contents.events.append(
+        EventReport(aliases=[alias], origins=[origin], magnitudes=sizes, name=name or None)
+    )
+    return alias
+
+
+def compare_peak(
+    contents: Contents, trace: Trace, printed_m_s2: float | None, rounding_m_s2: float
+) -> None:
+    """Checks the unit and the layout of the samples against the peak that the header prints."""
+    if not printed_m_s2:
+        return
+    printed = abs(printed_m_s2)
+    # Providers take the peak with or without the offset.
+    peaks = [float(np.abs(trace.samples - zero).max()) for zero in (0.0, trace.samples.mean())]
+    peak = min(peaks, key=lambda value: abs(value - printed))
+    if abs(peak - printed) <= rounding_m_s2 + 0.02 * printed:
+        return
+    cause = f"channel {trace.channel} peaks at {peak:.4g} m/s², but its header says {printed:.4g}"
+    if not printed / 5 < peak < printed * 5:
+        raise BadFile(f"{cause}: the stated unit or a sample is wrong")
+    contents.warnings.append(cause)
+
+
+def positive(value: float | None) -> float | None:
+    """For periods, dampings and corners, where headers write 0 or -999 for "not known"."""
+    return value if value is not None and value > 0 else None
+
+
+def period_s(frequency_hz: float | None) -> float | None:
+    return 1 / frequency_hz if frequency_hz is not None and frequency_hz > 1e-6 else None
+
+
+def warn_once(contents: Contents, warning: str) -> None:
+    if warning not in contents.warnings:
+        contents.warnings.append(warning)

@@ -1,0 +1,1 @@
+"""Formats of ruptures, slabs, terrain and plate boundaries."""

@@ -1,0 +1,1 @@
+"""Formats of accelerograms and seismograms."""

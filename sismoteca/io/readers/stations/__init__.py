@@ -1,0 +1,1 @@
+"""Formats of stations, their instruments and their ground."""

@@ -1,0 +1,1 @@
+"""Waveforms and tables, written in the formats that other programs read."""

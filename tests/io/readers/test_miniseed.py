@@ -1,0 +1,55 @@
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import pytest
+
+from sismoteca.errors import BadFile
+from tests.io.cuts import assert_cuts_refused
+from tests.io.samples import START, miniseed, read, wave
+
+COUNTS = np.rint(wave(600, 4e5))
+
+
+@pytest.mark.parametrize("byte_order", "<>")
+@pytest.mark.parametrize("encoding", ["STEIM1", "STEIM2", "INT32", "FLOAT32"])
+def test_round_trip(encoding, byte_order):
+    (trace,) = read(miniseed(COUNTS, encoding=encoding, byte_order=byte_order)).traces
+    np.testing.assert_array_equal(trace.samples, COUNTS)
+    assert (trace.dt_s, trace.start_time) == (0.01, START)
+    assert (trace.network, trace.station, trace.channel) == ("XX", "TST1", "HNE")
+    assert trace.unit == ("unknown" if encoding == "FLOAT32" else "counts")
+
+
+def test_a_cut_inside_any_record_is_refused():
+    data = miniseed(COUNTS)
+    between_records = range(0, len(data), 512)  # what is left there is a valid, shorter file
+    assert_cuts_refused(data, known_from=24, whole_from=len(data), except_at=between_records)
+
+
+def test_repeated_and_shuffled_records_give_the_clean_trace():
+    data = miniseed(COUNTS)
+    (trace,) = read(data[512:] + data[:1024]).traces
+    np.testing.assert_array_equal(trace.samples, COUNTS)
+
+
+def test_a_gap_gives_two_traces_and_no_fill():
+    data = miniseed(COUNTS[:200]) + miniseed(COUNTS[300:], start=START + timedelta(seconds=3))
+    assert [len(trace.samples) for trace in read(data).traces] == [200, 300]
+
+
+@pytest.mark.parametrize("location", ["", "--", "  "])
+def test_blank_locations_are_one(location):
+    assert read(miniseed(COUNTS, location=location)).traces[0].location == ""
+
+
+def test_the_leap_second_rolls_over():
+    data = bytearray(miniseed(COUNTS[:50], start=datetime(2016, 12, 31, 23, 59, tzinfo=UTC)))
+    data[26] = 60  # the seconds of the record's start
+    assert read(bytes(data)).traces[0].start_time == datetime(2017, 1, 1, tzinfo=UTC)
+
+
+def test_a_damaged_frame_is_refused():
+    data = bytearray(miniseed(COUNTS))
+    data[203] ^= 0x10
+    with pytest.raises(BadFile, match="corrupt"):
+        read(bytes(data))
