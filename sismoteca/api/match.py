@@ -13,7 +13,7 @@ import numpy as np
 
 from sismoteca.analysis.selection.misfit import Goal, Member, measures_of, member_of
 from sismoteca.analysis.selection.record_sets import Record, RecordSet
-from sismoteca.api.target import TargetLike, read_target
+from sismoteca.analysis.targets.tables import TargetLike, read_target
 from sismoteca.errors import SismotecaError
 from sismoteca.io.writers.waveforms import Channel, Header
 from sismoteca.motion.matching.adjustment import TOLERANCE, checked_periods_s

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
     from sismoteca.analysis.selection.misfit import Goal
     from sismoteca.analysis.selection.record_sets import RecordSet
-    from sismoteca.api.target import TargetLike
+    from sismoteca.analysis.targets.tables import TargetLike
     from sismoteca.motion.units import Array
 
 log = logging.getLogger(__name__)
@@ -70,7 +70,7 @@ class SelectMethods(ArchiveBase):
 
         from sismoteca.analysis.selection.misfit import Goal
         from sismoteca.analysis.selection.nearest import SCALES, Limits, choose
-        from sismoteca.api.target import read_target
+        from sismoteca.analysis.targets.tables import read_target
         from sismoteca.archive.flatfile import wide_flatfile
         from sismoteca.archive.rows import column
         from sismoteca.archive.selection import Selection
@@ -126,8 +126,8 @@ class SelectMethods(ArchiveBase):
     ) -> RecordSet:
         """Match records' processed horizontals, storing nothing. Gives as `simulate_scenario`."""
         from sismoteca.analysis.selection.misfit import Goal
+        from sismoteca.analysis.targets.tables import read_target
         from sismoteca.api.match import match_records
-        from sismoteca.api.target import read_target
         from sismoteca.export.records import each_record, file_stem
         from sismoteca.motion.matching.adjustment import TOLERANCE
         from sismoteca.motion.matching.target import BAND_S

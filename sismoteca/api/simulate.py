@@ -17,23 +17,25 @@ from sismoteca.analysis.stochastic import calibration as calibrating
 from sismoteca.analysis.stochastic.calibration import FULL, QUICK, Calibration
 from sismoteca.analysis.stochastic.process import DT_S, noise_seed
 from sismoteca.analysis.stochastic.records import scaled_set, simulated_set
-from sismoteca.analysis.stochastic.scenarios import RANGES, Range, Scenario, Site, checked_class
+from sismoteca.analysis.stochastic.scenarios import RANGES, Range
 from sismoteca.analysis.stochastic.stored import (
     calibration_json,
     read_calibration,
     shipped_calibration,
 )
+from sismoteca.analysis.targets.scenario import (
+    DEFAULT_MODEL,
+    Scenario,
+    Site,
+    checked_class,
+    checked_site,
+    target_of_model,
+)
+from sismoteca.analysis.targets.tables import TargetLike, read_target
 from sismoteca.api.finding import (
     ArchiveLike,
     ModelLike,
     find_model,
-)
-from sismoteca.api.target import (
-    DEFAULT_MODEL,
-    TargetLike,
-    checked_site,
-    read_target,
-    target_of_model,
 )
 from sismoteca.errors import SismotecaError
 from sismoteca.io.writers.output import replacing

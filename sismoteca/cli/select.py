@@ -146,7 +146,9 @@ def _target(
     model: str | None,
     values: dict[str, float | str],
 ) -> "Target":
-    from sismoteca.api.target import DEFAULT_MODEL, read_target, scenario_target
+    from sismoteca.analysis.targets.scenario import DEFAULT_MODEL
+    from sismoteca.analysis.targets.tables import read_target
+    from sismoteca.api.target import scenario_target
 
     tectonic_class, mw, distance_km, depth_km = scenario
     if file is not None:

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 import sismoteca
+from sismoteca.analysis.targets.tables import read_target
 from sismoteca.api import simulate as simulating
 from sismoteca.api.predict import predict
 from sismoteca.api.simulate import simulate_scenario
-from sismoteca.api.target import read_target
 from sismoteca.errors import BadFile, SismotecaError
 from sismoteca.io.writers.layouts import LAYOUTS
 

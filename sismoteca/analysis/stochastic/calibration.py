@@ -10,13 +10,7 @@ import pandas as pd
 from sismoteca.analysis.models import Model
 from sismoteca.analysis.stochastic.optimisation import first_guess, optimised, surrogate_means
 from sismoteca.analysis.stochastic.relations import Relations
-from sismoteca.analysis.stochastic.scenarios import (
-    Ranges,
-    Scenario,
-    Site,
-    cespedes_d5_95_s,
-    predicted,
-)
+from sismoteca.analysis.stochastic.scenarios import Ranges, cespedes_d5_95_s
 from sismoteca.analysis.stochastic.surrogate import (
     PERIODS_S,
     Map,
@@ -24,6 +18,7 @@ from sismoteca.analysis.stochastic.surrogate import (
     build_surrogate,
     simulated_means,
 )
+from sismoteca.analysis.targets.scenario import Scenario, Site, predicted
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.matching.target import BAND_S
 from sismoteca.motion.units import Array

@@ -12,8 +12,9 @@ import numpy as np
 
 from sismoteca.analysis.stochastic.calibration import Calibration
 from sismoteca.analysis.stochastic.relations import Relations
-from sismoteca.analysis.stochastic.scenarios import Ranges, checked_class
+from sismoteca.analysis.stochastic.scenarios import Ranges
 from sismoteca.analysis.stochastic.surrogate import AXES
+from sismoteca.analysis.targets.scenario import checked_class
 from sismoteca.errors import BadFile, SismotecaError
 
 # To be raised when the process or `AXES` change, and with them what the coefficients mean.

@@ -5,12 +5,13 @@ import pytest
 
 from sismoteca.analysis.models import MODELS
 from sismoteca.analysis.stochastic.calibration import IN_BAND, expected_means
-from sismoteca.analysis.stochastic.scenarios import RANGES, ROCK, cespedes_d5_95_s
+from sismoteca.analysis.stochastic.scenarios import RANGES, cespedes_d5_95_s
 from sismoteca.analysis.stochastic.stored import (
     calibration_json,
     read_calibration,
     shipped_calibration,
 )
+from sismoteca.analysis.targets.scenario import ROCK
 from sismoteca.api.fit import fit
 from sismoteca.api.simulate import calibrate, simulate_scenario
 from sismoteca.errors import BadFile, SismotecaError
