@@ -9,8 +9,11 @@ from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, Flags, StationClaim
 from sismoteca.io.parsing import checks
 from sismoteca.io.parsing.times import DateOrder, utc
+from sismoteca.io.tables.cells import is_missing
 from sismoteca.io.tables.columns import Column, key, words
+from sismoteca.io.tables.kinds import is_known
 from sismoteca.io.tables.layouts import KnownTable, layout_of
+from sismoteca.io.tables.opening import open_tables
 from sismoteca.io.tables.origin_times import column_order, moment_of
 from sismoteca.io.tables.places import place, settle_hemispheres
 from sismoteca.io.tables.rows import NO, YES, Row, describe, read_rows
@@ -23,6 +26,7 @@ _MEASURED |= {"crosshole", "geophysical", "geofisica", "geofisico"}
 _INFERRED = {"inferred", "inferido", "inferida", "estimated", "estimado", "estimada", "proxy"}
 _INFERRED |= {"slope", "pendiente", "geology", "geologia", "topography", "topografia", "assumed"}
 _STILL_OPEN = {"present", "open", "active", "presente", "actual", "activa", "vigente", "1"}
+_CLASS_COLUMNS = {"soilclass", "soiltype", "soiltypecode", "tipodesuelo", "tiposuelo"}
 _UNIT_NOTES = {"elevation_m": "m", "vs30_m_s": "m/s", "f0_hz": "Hz", "t0_s": "s"}
 
 
@@ -47,6 +51,18 @@ def read_stations(table: Table, flags: Flags) -> Contents:
         refused_rows=refused,
         understood=describe(table, columns, notes),
     )
+
+
+def soil_classes(data: bytes) -> dict[str, str]:
+    """By station, for simulations. `site_class` is not read: its scheme is not known."""
+    classes = {}
+    for table in open_tables(data, is_known):
+        own = [index for index, name in enumerate(table.header) if key(name) in _CLASS_COLUMNS]
+        if own and (code := STATIONS.match(table.header, {}).get("station")):
+            for station, name in zip(table.texts(code.index), table.texts(own[0]), strict=True):
+                if not is_missing(name):
+                    classes[station] = classes[re.sub(r"^[A-Z0-9]{1,2}\.", "", station)] = name
+    return classes
 
 
 def _epoch_order(
