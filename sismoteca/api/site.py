@@ -13,8 +13,7 @@ from sismoteca.errors import SismotecaError
 from sismoteca.io.contents import Flags
 from sismoteca.io.noise_files import NoiseRecording, read_noise
 from sismoteca.io.readers.stations.hvsr_json import MARKER, VERSION
-from sismoteca.motion.site.noise_hv import NoiseHv, noise_hv
-from sismoteca.motion.site.sesame import Verdict, sesame_checks
+from sismoteca.motion.site.noise_hv import NoiseHv, Verdict, noise_hv, sesame_checks
 
 log = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from sismoteca.motion.declustering import ReasenbergRules
 from sismoteca.motion.site.proxies import ProxyWeights
-from sismoteca.motion.tectonics import TectonicRules
+from sismoteca.motion.slab import TectonicRules
 from sismoteca.settings import Settings
 
 

@@ -14,6 +14,7 @@ from sismoteca.archive.rows import column, fetch, group_by, insert_rows
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest.corrections import log_correction
 from sismoteca.ingest.pending import enqueue_from
+from sismoteca.ingest.station_claims import join_linked
 from sismoteca.io.parsing.channels import code_key, split_network
 
 Links = dict[tuple[str, str], bool]  # both ways round: whether the two keys are the same thing
@@ -93,8 +94,6 @@ def _check_kind(kind: str) -> None:
 
 def _check_namesakes(connection: Connection, ids: list[str], keys: set[str]) -> None:
     """A link between two codes joins their nearest bearers, which must be those named."""
-    from sismoteca.ingest.derive.stations.matching import join_linked
-
     sql = "SELECT * FROM store.station_claim WHERE code_key = ANY(:keys) AND station_id IS NOT NULL"
     stations = group_by(fetch(connection, sql, keys=list(keys)), "station_id")
     joined = join_linked(list(stations.values()), dict.fromkeys(combinations(keys, 2), True))

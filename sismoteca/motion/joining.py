@@ -1,12 +1,16 @@
-"""Putting pieces of a channel, and then channels, on one time base. Nothing is ever filled in."""
+"""Putting pieces of a channel, and then channels, on one time base. Nothing is ever filled in.
+
+Where two pieces repeat each other is found from their samples alone. They need not share a grid:
+the second part of RENADIC's Angol and Curicó records of 2010 starts 8000.78 samples into the first.
+"""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.fft import irfft, next_fast_len, rfft
 
 from sismoteca.errors import SismotecaError
-from sismoteca.motion.overlap import EDGE_SAMPLES, delayed, find_lag
 from sismoteca.motion.units import Array
 
 _COPIES_AGREE_WITHIN = 0.005  # of the peak: two formats round the same samples differently
@@ -14,6 +18,14 @@ _COPIES_AGREE_WITHIN = 0.005  # of the peak: two formats round the same samples 
 # from another grid is judged as a whole: by the RMS difference over the peak, and by its gain.
 _RESAMPLED_RMS_WITHIN, _RESAMPLED_GAIN_WITHIN = 0.01, 0.02
 _MOST_ENERGY_LOST = 0.02
+
+_LEAST_OVERLAP_SAMPLES = 100
+_CANDIDATES = 5
+_MOST_MISFIT = 0.1  # RMS of the difference in slope, over the RMS slope
+_SAME_GRID_WITHIN = 0.005  # of a sample
+_KERNEL_HALF_WIDTH, _KAISER_BETA = 32, 7.0
+_MOST_SAMPLES_COMPARED = 4096
+EDGE_SAMPLES = 8  # at each end, where interpolation is poor for want of neighbours
 
 
 class CannotJoin(SismotecaError):
@@ -125,3 +137,56 @@ def _placed_by_samples(one: Run, other: Run) -> tuple[Run, Run, bool]:
         resampled = resampled[:-EDGE_SAMPLES]  # its poor end would be taken for a conflict
     later = Run(one.start + whole + EDGE_SAMPLES, resampled)
     return earlier, later, True
+
+
+def find_lag(first: Array, second: Array) -> float | None:
+    """The index in `first` of the start of `second`; it may be fractional or negative."""
+    slopes, other = np.diff(first), np.diff(second)  # each piece may have its own offset
+    if min(len(slopes), len(other)) < _LEAST_OVERLAP_SAMPLES:
+        return None
+    fits = [_refined(slopes, other, lag) for lag in _whole_lags(slopes, other)]
+    misfit, lag = min(fits, default=(np.inf, 0.0))
+    if misfit > _MOST_MISFIT:
+        return None
+    return float(round(lag)) if abs(lag - round(lag)) < _SAME_GRID_WITHIN else lag
+
+
+def delayed(samples: Array, fraction: float) -> Array:
+    """The band-limited signal `fraction` of a sample before each sample (Kaiser-windowed sinc)."""
+    taps = np.arange(-_KERNEL_HALF_WIDTH, _KERNEL_HALF_WIDTH + 1) - fraction
+    window = np.i0(_KAISER_BETA * np.sqrt(1 - (taps / (_KERNEL_HALF_WIDTH + 1)) ** 2))
+    kernel = np.sinc(taps) * window
+    padded = np.pad(samples, _KERNEL_HALF_WIDTH, mode="reflect", reflect_type="odd")
+    return np.convolve(padded, kernel / kernel.sum(), "valid")
+
+
+def _whole_lags(first: Array, second: Array) -> list[int]:
+    """The lags at which the overlapping samples differ least for their energy."""
+    lags = np.arange(_LEAST_OVERLAP_SAMPLES - len(second), len(first) - _LEAST_OVERLAP_SAMPLES + 1)
+    size = next_fast_len(len(first) + len(second), real=True)
+    products = irfft(rfft(first, size) * rfft(second, size).conj(), size)[lags]
+    starts, stops = np.maximum(lags, 0), np.minimum(lags + len(second), len(first))
+    own, other = (np.concatenate([[0], np.cumsum(each**2)]) for each in (first, second))
+    energies = own[stops] - own[starts] + other[stops - lags] - other[starts - lags]
+    moving = energies > 1e-10 * (own[-1] + other[-1])  # flat stretches match anywhere
+    likeness = products[moving] / energies[moving]
+    return [int(lag) for lag in lags[moving][np.argsort(-likeness)[:_CANDIDATES]]]
+
+
+def _refined(first: Array, second: Array, lag: int) -> tuple[float, float]:
+    """The least misfit within a sample of `lag`, and the lag that gives it."""
+    from scipy.optimize import minimize_scalar  # slow to import, and split records are rare
+
+    start, stop = max(lag, 0), min(lag + len(second), len(first))
+    own, other = first[start:stop], second[start - lag : stop - lag]
+    begin = max(int(np.abs(own).argmax()) - _MOST_SAMPLES_COMPARED // 2, 0)
+    own, other = (each[begin : begin + _MOST_SAMPLES_COMPARED] for each in (own, other))
+    inner = slice(EDGE_SAMPLES, -EDGE_SAMPLES)
+    if not (energy := float(own[inner] @ own[inner])):
+        return np.inf, lag
+
+    def misfit(fraction: float) -> float:
+        return float(np.sum((own - delayed(other, fraction))[inner] ** 2)) / energy
+
+    best = minimize_scalar(misfit, bounds=(-1, 1), method="bounded", options={"xatol": 1e-4})
+    return float(best.fun) ** 0.5, lag + float(best.x)

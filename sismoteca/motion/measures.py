@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from sismoteca.errors import SismotecaError
-from sismoteca.motion.channels import Channels, as_pair, checked_channels
 from sismoteca.motion.components import COMPONENTS, channels_needed
 from sismoteca.motion.directions import (
     AS_RECORDED,
@@ -19,7 +18,15 @@ from sismoteca.motion.fourier import FOURIER_FREQUENCIES_HZ, konno_ohmachi, tran
 from sismoteca.motion.periods import DAMPINGS, NGA_PERIODS_S
 from sismoteca.motion.resampling import fft_length, trim_zeros
 from sismoteca.motion.scalars import integrate, scalars_by_direction
-from sismoteca.motion.spectra import SCALAR_DAMPING, Oscillators, Spectra, component_spectra
+from sismoteca.motion.spectra import (
+    SCALAR_DAMPING,
+    Channels,
+    Oscillators,
+    Spectra,
+    as_pair,
+    checked_channels,
+    component_spectra,
+)
 from sismoteca.motion.units import Array
 
 __all__ = ["Measures", "integrate", "measure_record"]

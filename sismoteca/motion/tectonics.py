@@ -4,99 +4,13 @@ As in Bastías (2016) §3.2.2, the mechanism speaks where there is one, and else
 """
 
 import math
-from itertools import pairwise
-from typing import Annotated, Literal
-
-from pydantic import Field, field_validator
+from typing import Literal
 
 from sismoteca.motion.slab import Slab, SlabPoint
-from sismoteca.settings import Settings
 
 TectonicClass = Literal["interface", "intraslab", "crustal", "outer_rise"]
 Triple = tuple[float, float, float]
 Verdict = tuple[TectonicClass | None, str]
-_Place = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-180, le=360)]]
-
-# fmt: off
-# Rounded from the trench in J. T. Drápela's Slip-Informed Ground Motion Models repository (MIT).
-# The last two points carry it on, approximately, off southern Peru.
-_PERU_CHILE_TRENCH = [
-    (-48.0, -76.69), (-46.6, -75.85), (-45.3, -76.0), (-43.5, -75.55), (-41.7, -75.37),
-    (-40.1, -74.95), (-38.8, -74.83), (-38.0, -74.52), (-37.2, -74.49), (-36.2, -74.14),
-    (-34.0, -73.05), (-32.8, -72.75), (-30.1, -72.48), (-28.6, -72.17), (-27.3, -71.75),
-    (-25.6, -71.45), (-23.5, -71.33), (-21.4, -71.13), (-20.2, -71.21), (-19.5, -71.5),
-    (-18.4, -72.4), (-17.3, -73.9), (-15.2, -76.3),
-]
-# The median of Slab2 (Hayes et al. 2018) from 17°S to 46°S.
-_CHILE_SECTION_KM: list[tuple[float, float]] = [
-    (0, 10), (50, 18), (100, 33), (150, 54), (200, 76), (300, 117), (400, 153), (500, 206),
-    (700, 381),
-]
-# fmt: on
-
-
-class TectonicRules(Settings):
-    trench: list[_Place] = Field(
-        default=_PERU_CHILE_TRENCH,
-        description="Latitude and longitude along the trench, with the slab on the right. "
-        "It serves where no loaded trench does; [] is none.",
-    )
-    dip_direction_deg: float | None = Field(
-        default=None,
-        description="The azimuth of the slab's dip from a loaded trench, if no grid tells.",
-    )
-    section_km: list[tuple[float, float]] = Field(
-        default=_CHILE_SECTION_KM,
-        min_length=2,
-        description="Distance from the trench and depth of the slab, where no grid covers.",
-    )
-    seaward_reach_km: float = Field(
-        default=300.0, gt=0, description="The trench says nothing of places farther out to sea,"
-    )
-    landward_reach_km: float = Field(default=1000.0, gt=0, description="or farther inland.")
-    outer_rise_within_km: float = Field(
-        default=10.0, description="The outer rise ends this far landward of the trench."
-    )
-    outer_rise_max_depth_km: float = Field(
-        default=60.0, gt=0, description="A deeper event there is intraslab."
-    )
-    centroid_overrules_outer_rise: bool = Field(
-        default=False,
-        description="Call an event interface if its centroid and mechanism are, "
-        "though its epicentre is on the outer rise.",
-    )
-    interface_max_depth_km: float = Field(
-        default=55.0, gt=0, description="The interface has no earthquakes below this."
-    )
-    interface_above_km: float = Field(
-        default=15.0, ge=0, description="An interface event may be located this far above the slab,"
-    )
-    interface_below_km: float = Field(default=25.0, ge=0, description="or this far below its top.")
-    interface_max_angle_deg: float = Field(
-        default=45.0,
-        gt=0,
-        description="The largest rotation (Kagan angle) from pure thrust on the slab's top.",
-    )
-    megathrust_mw: float = Field(
-        default=8.0, description="From this size, a focus too shallow for the interface is ignored."
-    )
-    crust_max_depth_km: float = Field(
-        default=60.0, gt=0, description="A deeper event is intraslab, even if above the slab's top."
-    )
-
-    @field_validator("trench")
-    @classmethod
-    def _is_a_line(cls, points: list[_Place]) -> list[_Place]:
-        if len(set(points)) == 1:
-            raise ValueError("a trench needs two or more different points")
-        return points
-
-    @field_validator("section_km")
-    @classmethod
-    def _runs_landward(cls, points: list[tuple[float, float]]) -> list[tuple[float, float]]:
-        if any(near[0] >= far[0] for near, far in pairwise(points)):
-            raise ValueError("distances must increase")
-        return points
 
 
 def classify(

@@ -1,14 +1,15 @@
-"""The application: its routes, and how a failure is shown."""
+"""The application: its routes, the checks on every request, and how a failure is shown."""
 
 import logging
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
 from contextlib import asynccontextmanager
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psycopg
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
+from fastapi.responses import JSONResponse, PlainTextResponse
 from fastapi.staticfiles import StaticFiles
 from sqlalchemy import exc
 from starlette.exceptions import HTTPException
@@ -18,7 +19,6 @@ from sismoteca import __version__
 from sismoteca.api.archive import Archive
 from sismoteca.errors import SismotecaError
 from sismoteca.web.context import Context, render
-from sismoteca.web.guards import LOOPBACK_NAMES, guard
 from sismoteca.web.pages import (
     downloads,
     events,
@@ -28,15 +28,27 @@ from sismoteca.web.pages import (
     records,
     reference,
     review,
-    signing_in,
     stations,
 )
 from sismoteca.web.role import public_database
+from sismoteca.web.words import LANGUAGE_COOKIE, LANGUAGES
 
 log = logging.getLogger(__name__)
 
 SHORTEST_SECRET = 16
 _DATABASE_FAULTS = (exc.OperationalError, exc.TimeoutError, psycopg.OperationalError)
+
+LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
+LARGEST_FORM_BYTES = 16_384
+
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
+    "img-src 'self'; frame-src 'self'; form-action 'self'; base-uri 'none'; "
+    "frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "private, no-cache",
+}
 
 
 def create_app(
@@ -46,14 +58,14 @@ def create_app(
     if secret is not None and len(secret) < SHORTEST_SECRET:
         raise SismotecaError(f"the review secret needs {SHORTEST_SECRET} characters or more")
     names = frozenset(name.lower().strip("[]") for name in (*LOOPBACK_NAMES, *hosts))
-    site = Context(
+    context = Context(
         archive, public_database(archive._database, reviewing=bool(secret)), names, secret
     )
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         yield
-        site.public.close()
+        context.public.close()
 
     app = FastAPI(
         title="Sismoteca",
@@ -64,11 +76,11 @@ def create_app(
         redoc_url=None,
         lifespan=lifespan,
     )
-    app.state.site = site
+    app.state.context = context
     app.add_middleware(GZipMiddleware, compresslevel=1)
     app.middleware("http")(guard)
     pages = [home, lists, events, stations, records, reference]
-    for module in pages + ([signing_in, review] if secret else []):
+    for module in pages + ([review] if secret else []):
         app.include_router(module.router, include_in_schema=False)
     app.include_router(json_api.router)
     app.include_router(downloads.router)
@@ -98,3 +110,40 @@ def _failure(request: Request, error: Exception) -> Response:
         response = render(request, "failure.html", status, code=status, cause=cause)
     response.headers.update(headers or {})
     return response
+
+
+async def guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
+    response = _refusal(request) or await answer(request)
+    for name, value in _HEADERS.items():
+        response.headers.setdefault(name, value)
+    if (language := request.query_params.get("lang")) in LANGUAGES:
+        response.set_cookie(LANGUAGE_COOKIE, language, max_age=365 * 86400, samesite="lax")
+    return response
+
+
+def _refusal(request: Request) -> Response | None:
+    host = request.headers.get("host", "").lower()
+    # A page of another site can have its own name resolve to this machine.
+    if _parts(f"//{host}")[0] not in request.app.state.context.hosts:
+        return PlainTextResponse("This host name is not served: see --allow-host.", 400)
+    if "\0" in request.scope["path"] or b"%00" in request.scope["query_string"]:
+        return PlainTextResponse("The address holds a NUL character.", 400)
+    if request.method in ("GET", "HEAD"):
+        return None
+    origin = request.headers.get("origin")
+    if origin is not None and _parts(origin)[1] != host:
+        return PlainTextResponse("Forms from other sites are refused.", 403)
+    length = request.headers.get("content-length", "0")
+    unbounded = "transfer-encoding" in request.headers or not length.isdecimal()
+    if unbounded or int(length) > LARGEST_FORM_BYTES:
+        return PlainTextResponse("The form is too large, or does not state its size.", 413)
+    return None
+
+
+def _parts(url: str) -> tuple[str | None, str | None]:
+    """The host's name, without and with its port."""
+    try:
+        parts = urlsplit(url)
+    except ValueError:
+        return None, None
+    return parts.hostname, parts.netloc.lower()

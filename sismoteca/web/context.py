@@ -18,8 +18,7 @@ from sismoteca.api.archive import Archive
 from sismoteca.archive.database import Database
 from sismoteca.archive.ids import matching_ids
 from sismoteca.archive.rows import fetch
-from sismoteca.web import cells
-from sismoteca.web.words import LANGUAGES, label, language_of, translate
+from sismoteca.web.words import LANGUAGES, cell, is_numeric, label, language_of, number, translate
 
 Row = dict[str, Any]
 
@@ -37,12 +36,12 @@ class Context:
     downloads: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(2))
 
 
-def site_of(request: Request) -> Context:
-    return request.app.state.site
+def context_of(request: Request) -> Context:
+    return request.app.state.context
 
 
 def reader(request: Request) -> AbstractContextManager[Connection]:
-    return site_of(request).public.reader()
+    return context_of(request).public.reader()
 
 
 def rows(connection: Connection, sql: str, **parameters: Any) -> list[Row]:
@@ -69,7 +68,7 @@ def render(request: Request, template: str, status: int = 200, /, **values: Any)
     shared = {
         "here": here,
         "section": request.url.path.split("/")[1],
-        "reviewing": site_of(request).secret is not None,
+        "reviewing": context_of(request).secret is not None,
     }
     page = _templates(language_of(request)).get_template(template)
     return HTMLResponse(page.render(shared | values), status)
@@ -95,10 +94,10 @@ def _templates(language: str) -> Environment:
     templates.globals |= {
         "_": partial(translate, language),
         "label": partial(label, language),
-        "cell": partial(cells.cell, language),
-        "is_numeric": cells.is_numeric,
+        "cell": partial(cell, language),
+        "is_numeric": is_numeric,
         "language": language,
         "version": __version__,
     }
-    templates.filters |= {"number": cells.number, "segment": partial(quote, safe="")}
+    templates.filters |= {"number": number, "segment": partial(quote, safe="")}
     return templates

@@ -14,7 +14,7 @@ from fastapi import FastAPI
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.measures import measure_record
 from sismoteca.web.context import compile_templates
-from sismoteca.web.drawing.coastline import outlines
+from sismoteca.web.drawing.maps import outlines
 
 log = logging.getLogger(__name__)
 

@@ -1,14 +1,35 @@
-"""English and Spanish. The English text is the key of its translation in spanish.toml."""
+"""Words and values as a visitor sees them, in English or Spanish.
 
+The English text is the key of its translation in spanish.toml. Only `Markup` made here escapes the
+templates' escaping.
+"""
+
+import math
 import tomllib
+from collections.abc import Mapping
+from datetime import datetime
 from functools import cache
 from importlib.resources import files
 from typing import Any
+from urllib.parse import quote
 
 from fastapi import Request
+from markupsafe import Markup
 
 LANGUAGES = ("en", "es")
 LANGUAGE_COOKIE = "language"
+
+MISSING = "–"
+
+_LINKS = {  # column: the kind of page, and the column of its id
+    "record_id": ("records", "record_id"),
+    "event_id": ("events", "event_id"),
+    "origin_time": ("events", "event_id"),
+    "station": ("stations", "station_id"),
+    "fit": ("fits", "fit"),
+}
+_TRANSLATED = {"tectonic_class", "corner_source", "rupture_kind", "method", "kind"}
+_DECIMALS = {"mw": 1, "magnitude": 1, "depth_km": 1, "vs30_m_s": 0, "log_likelihood": 1}
 
 
 def language_of(request: Request) -> str:
@@ -33,3 +54,52 @@ def label(language: str, column: str) -> str:
 @cache
 def catalogue(name: str) -> dict[str, Any]:
     return tomllib.loads(files("sismoteca.web").joinpath(f"{name}.toml").read_text("utf-8"))
+
+
+_DECIMALS |= dict.fromkeys(("p_pick_s", "s_pick_s", "end_pick_s"), 2)
+_DECIMALS |= dict.fromkeys(("latitude", "longitude"), 3)
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """To significant digits, with an exponent only for the very small."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    if isinstance(value, int) or abs(value) >= 10**digits - 0.5:
+        return f"{value:,.0f}".replace(",", "\u202f")  # a comma is Spanish for the point
+    return f"{value:.{digits}g}"
+
+
+def is_numeric(rows: list[Mapping[str, Any]], column: str) -> bool:
+    return any(type(row[column]) in (int, float) for row in rows)
+
+
+def cell(language: str, row: Mapping[str, Any], column: str, link: bool = True) -> str:
+    value = row[column]
+    if value is None or value == []:
+        return MISSING
+    if column in ("status", "doubt"):
+        return Markup('<span class="tag {}">{}</span>').format(value, translate(language, value))
+    text = _text(language, column, value)
+    if not link or column not in _LINKS or not row.get(_LINKS[column][1]):
+        return text
+    pages, key = _LINKS[column]
+    shown = Markup('<a href="/{}/{}">{}</a>').format(pages, quote(row[key], safe=""), text)
+    if row.get("synthetic") and column == next(iter(row)):
+        shown += Markup(' <span class="tag synthetic">{}</span>').format(
+            translate(language, "synthetic")
+        )
+    return shown
+
+
+def _text(language: str, column: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return translate(language, "yes" if value else "no")
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d\u00a0%H:%M:%S}"
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
+    if column in _DECIMALS and not math.isnan(value):
+        return f"{value:.{_DECIMALS[column]}f}"
+    if isinstance(value, int | float):
+        return number(value, 5 if column == "value" else 3)
+    return translate(language, value) if column in _TRANSLATED else str(value)

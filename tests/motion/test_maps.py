@@ -8,7 +8,7 @@ import pytest
 from geographiclib.geodesic import Geodesic
 
 from sismoteca.motion.maps import Grid, Outline, is_backarc
-from sismoteca.motion.slope import slope_or_reason, vs30_from_slope
+from sismoteca.motion.site.slope import slope_or_reason, vs30_from_slope
 
 M_PER_DEGREE = 111_195
 

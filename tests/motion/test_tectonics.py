@@ -7,8 +7,8 @@ import pytest
 from sismoteca.io.contents import SourceFile
 from sismoteca.io.readers import read_file
 from sismoteca.motion.maps import Grid, Outline
-from sismoteca.motion.slab import Slab
-from sismoteca.motion.tectonics import TectonicRules, classify, kagan_angle_deg
+from sismoteca.motion.slab import Slab, TectonicRules
+from sismoteca.motion.tectonics import classify, kagan_angle_deg
 
 RULES = TectonicRules()
 CHILE = Slab(RULES, [], None)

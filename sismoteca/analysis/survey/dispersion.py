@@ -10,12 +10,10 @@ import pandas as pd
 
 from sismoteca.analysis.survey.recordings import SensorArray, noise_spectra
 from sismoteca.errors import SismotecaError
-from sismoteca.motion.arrays.coherency import block_coherencies
-from sismoteca.motion.arrays.fk import Beamformer
 from sismoteca.motion.arrays.limits import Limits, beam_limits, is_line, shot_limits, spac_limits
+from sismoteca.motion.arrays.passive import Beamformer, SpacFit, block_coherencies
 from sismoteca.motion.arrays.picks import Pick, densest_cluster, longest_branch, pick_density
 from sismoteca.motion.arrays.shots import Shot, search_wavenumbers, shot_semblance, stacked_pick
-from sismoteca.motion.arrays.spac import SpacFit
 from sismoteca.motion.units import Array
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
 from sismoteca.errors import SismotecaError
-from sismoteca.motion.arrays.coherency import WindowSpectra, window_spectra
+from sismoteca.motion.arrays.passive import WindowSpectra, window_spectra
 from sismoteca.motion.arrays.shots import Shot
 from sismoteca.motion.units import Array
 

@@ -11,7 +11,7 @@ from sismoteca.io.contents import Contents, Layer, SourceFile
 from sismoteca.io.parsing.checks import MAX_DEPTH_KM
 from sismoteca.io.parsing.text import excerpt, fold
 from sismoteca.motion.maps import Grid
-from sismoteca.motion.slope import COARSEST_CELL_DEG
+from sismoteca.motion.site.slope import COARSEST_CELL_DEG
 
 MAX_NODES = 100_000_000  # 400 MB in single precision
 

@@ -10,9 +10,9 @@ from sismoteca.motion.processing.record import MIN_SAMPLES
 from sismoteca.motion.processing.types import ProcessedComponent, ProcessedRecord, RawComponent
 from sismoteca.motion.scalars import integrate
 from sismoteca.motion.units import G_M_S2, Array
-from sismoteca.web.cells import number
 from sismoteca.web.context import Row
 from sismoteca.web.drawing.charts import Axis, Chart, thinned
+from sismoteca.web.words import number
 
 Span = tuple[float, float]
 

@@ -20,7 +20,7 @@ from sismoteca.io.writers.layouts import LAYOUTS
 from sismoteca.io.writers.tables import write_table
 from sismoteca.motion.components import COMPONENTS
 from sismoteca.schema.views.definition import quoted
-from sismoteca.web.context import Context, reader, site_of
+from sismoteca.web.context import Context, context_of, reader
 from sismoteca.web.filters import Filter, Kind, records_of
 
 router = APIRouter(prefix="/download", tags=["downloads"])
@@ -57,7 +57,7 @@ def flatfile(request: Request, wanted: Annotated[FlatfileWanted, Query()]) -> Re
     """The selected records with their spectra, as `sismoteca flatfile` writes them."""
     if wanted.among in ("rejected", "waiting"):
         raise HTTPException(400, "only accepted records are in a flatfile")
-    with _new_file(site_of(request)) as file, reader(request) as connection:
+    with _new_file(context_of(request)) as file, reader(request) as connection:
         ids = records_of(wanted.of, wanted).ids(connection, MOST_ROWS + 1)
         _require_few(len(ids), MOST_ROWS)
         where = f"record_id IN ({', '.join(map(quoted, ids)) or 'NULL'})"  # the archive's own ids
@@ -72,7 +72,7 @@ def flatfile(request: Request, wanted: Annotated[FlatfileWanted, Query()]) -> Re
 @router.get("/releases/{name}.csv", response_class=Response)
 def release(request: Request, name: str) -> Response:
     """A release's flatfile: the very bytes of its checksum."""
-    with _new_file(site_of(request)) as file, reader(request) as connection:
+    with _new_file(context_of(request)) as file, reader(request) as connection:
         sql = "SELECT n_records FROM releases WHERE release = :name"
         if not (sizes := column(connection, sql, name=name)):
             raise HTTPException(404, f"the archive has no release {name!r}")
@@ -94,8 +94,8 @@ def waveforms(request: Request, wanted: Annotated[WaveformsWanted, Query()]) -> 
     if not ids:
         raise HTTPException(404, "no selected record has waveforms; imported rows have none")
     _require_few(len(ids), MOST_WAVEFORMS)
-    with _new_file(site_of(request)) as file:
-        _write_zip(site_of(request), ids, wanted, file)
+    with _new_file(context_of(request)) as file:
+        _write_zip(context_of(request), ids, wanted, file)
     return _sent(file, "waveforms", "zip")
 
 

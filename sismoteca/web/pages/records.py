@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from sismoteca.archive.rows import scalar
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest.waveforms import StoredRecord, load_record
-from sismoteca.web.context import Context, Row, find, reader, render, rows, site_of
+from sismoteca.web.context import Context, Row, context_of, find, reader, render, rows
 from sismoteca.web.drawing import motion
 from sismoteca.web.pages.downloads import CHOICES
 from sismoteca.web.pages.events import CORRECTIONS
@@ -67,7 +67,7 @@ def record_values(request: Request, name: str, zoom_s: motion.Span | None) -> di
         [context] = found["served"] or rows(connection, _CONTEXT, id=record_id)
         sql = "SELECT jsonb_pretty(settings::jsonb) FROM recipes WHERE recipe_id = :id"
         recipe = scalar(connection, sql, id=record["recipe_id"])
-        drawn = _drawn(site_of(request), connection, record, zoom_s)
+        drawn = _drawn(context_of(request), connection, record, zoom_s)
     usual = [each for each in found["spectra"] if each["component"] in motion.SPECTRUM_STYLES]
     return {
         **found,

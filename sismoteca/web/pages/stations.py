@@ -4,12 +4,12 @@ import numpy as np
 from fastapi import APIRouter, Request, Response
 
 from sismoteca.archive.rows import scalar
-from sismoteca.web.cells import number
 from sismoteca.web.context import Row, find, reader, render, rows
 from sismoteca.web.drawing.charts import Axis, Chart
 from sismoteca.web.drawing.maps import draw_map
 from sismoteca.web.pages.events import CORRECTIONS, HELD_BACK
 from sismoteca.web.pages.lists import ROWS_A_PAGE
+from sismoteca.web.words import number
 
 router = APIRouter()
 

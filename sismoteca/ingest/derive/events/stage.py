@@ -1,19 +1,24 @@
-"""The event stage: from catalogue entries to earthquakes and their preferred values."""
+"""The event stage: from catalogue entries to earthquakes, their attachments and sequences."""
 
+from collections.abc import Iterator
+
+import numpy as np
 from sqlalchemy import Connection
 
+from sismoteca.archive.ids import matching_ids
 from sismoteca.archive.region import EventRules, Region
-from sismoteca.archive.rows import fetch, update_rows
+from sismoteca.archive.rows import execute, fetch, update_rows
 from sismoteca.archive.runs import Report
 from sismoteca.ingest import pending
-from sismoteca.ingest.derive.events.attachments import attach_to_events, far_attachments
 from sismoteca.ingest.derive.events.intensities import settle_intensities
 from sismoteca.ingest.derive.events.matching import REACH_S, Entry, match_entries
-from sismoteca.ingest.derive.events.sequences import flag_sequences
-from sismoteca.ingest.derive.events.values import choose_values
+from sismoteca.ingest.derive.events.preference import choose_values
+from sismoteca.ingest.derive.events.ruptures import FARTHEST_MODEL_KM, is_near
 from sismoteca.ingest.derive.layers import Maps
 from sismoteca.ingest.identity import assign_ids
 from sismoteca.ingest.links import links_of
+from sismoteca.motion.declustering import gardner_knopoff, reasenberg
+from sismoteca.motion.geodesy import distance_and_azimuth
 
 _EVENTS_A_BATCH = 5000
 
@@ -45,6 +50,22 @@ _RECORDS_CONCERNED = """
     UNION SELECT record_id FROM store.event_report p, unnest(p.aliases) AS alias
         JOIN store.trace t ON t.given_event = alias WHERE p.event_id = ANY(:ids)
     UNION SELECT record_id FROM store.trace WHERE given_event = ANY(:ids)"""
+
+_KEYS = {"rupture_model": "model_key", "intensity_set": "set_key"}
+_FARTHEST_FELT_KM = 500.0  # from the epicentre to the nearest place of a set
+
+_ATTACHED = """SELECT a.*, f.name AS file_name, e.latitude, e.longitude FROM store.{table} a
+    JOIN store.raw_file f USING (sha256) JOIN store.event e USING (event_id)
+    WHERE event_id = ANY(:ids) AND e.latitude IS NOT NULL AND {condition} ORDER BY f.name"""
+# Of its observations, and of its isoseismals' vertices.
+_PLACES = """SELECT latitude, longitude FROM store.intensity_observation
+        WHERE set_key = :key AND latitude IS NOT NULL
+    UNION ALL SELECT CAST(vertex -> 1 AS float8), CAST(vertex -> 0 AS float8) FROM store.isoseismal,
+        jsonb_path_query(outline, 'strict $.coordinates[*][*][*]') AS vertex WHERE set_key = :key"""
+
+_FLAGS = ("gardner_knopoff", "reasenberg", "aftershock", "mainshock_id")
+_COMPLETE = "NOT retired AND num_nulls(origin_time, latitude, mw) = 0"
+_STAND_IN_DEPTH_KM = 30.0
 
 
 def derive_events(connection: Connection, region: Region, maps: Maps, report: Report) -> None:
@@ -94,3 +115,80 @@ def _merge(connection: Connection, entries: list[Entry], rules: EventRules) -> N
     ]
     update_rows(connection, "event_report", "report_id", rows)
     pending.enqueue(connection, "event", {*event_ids, *(entry.event_id for entry in entries)})
+
+
+def attach_to_events(connection: Connection) -> None:
+    """Tie each to the earthquake that --event or its own file names."""
+    for table, key in _KEYS.items():
+        sql = f"""SELECT {key} AS key, given_event, a.event_id, p.event_id AS own_event_id
+            FROM store.{table} a LEFT JOIN store.event_report p USING (report_id)"""
+        for each in fetch(connection, sql):
+            event_id = each.own_event_id
+            if each.given_event:
+                found = matching_ids(connection, "event", each.given_event)
+                event_id = found[0] if len(found) == 1 else None
+            if event_id != each.event_id:
+                update_rows(connection, table, key, [{key: each.key, "event_id": event_id}])
+                pending.enqueue(connection, "event", [event_id, each.event_id])
+
+
+def far_attachments(connection: Connection, event_ids: list[str]) -> Iterator[str]:
+    """A warning for each that lies far from its earthquake, once that has its values."""
+    sql = _ATTACHED.format(table="rupture_model", condition="true")
+    for model in fetch(connection, sql, ids=event_ids):
+        if not is_near(model, model.latitude, model.longitude):
+            yield (
+                f"{model.file_name}: the rupture lies over {FARTHEST_MODEL_KM:g} km from the "
+                f"epicentre of {model.given_event or model.event_id}, and is not used. If it is "
+                "another earthquake's, ingest it again with that --event"
+            )
+    sql = _ATTACHED.format(table="intensity_set", condition="given_event IS NOT NULL")
+    for each in fetch(connection, sql, ids=event_ids):
+        if places := fetch(connection, _PLACES, key=each.set_key):
+            sites = np.array(places, float).T
+            nearest_km = distance_and_azimuth(each.latitude, each.longitude, *sites)[0].min()
+            if nearest_km > _FARTHEST_FELT_KM:
+                yield (
+                    f"{each.file_name}: the nearest of its intensities is {nearest_km:.0f} km from "
+                    f"the epicentre of {each.given_event}. If they are another earthquake's, "
+                    "ingest it again with that --event"
+                )
+
+
+def flag_sequences(connection: Connection, region: Region) -> None:
+    """One event can change any other's place in a sequence, so all are flagged anew."""
+    execute(
+        connection,
+        f"""UPDATE store.event SET {", ".join(f"{name} = NULL" for name in _FLAGS)}
+            WHERE mainshock_id IS NOT NULL AND NOT ({_COMPLETE})""",
+    )
+    for synthetic in (False, True):
+        events = fetch(
+            connection,
+            f"""SELECT CAST(extract(epoch FROM origin_time) AS float8) / 86400, latitude, longitude,
+                    coalesce(depth_km, {_STAND_IN_DEPTH_KM}), mw, event_id, {", ".join(_FLAGS)}
+                FROM store.event WHERE {_COMPLETE} AND synthetic = :synthetic
+                ORDER BY 1, 2, 3, 5""",
+            synthetic=synthetic,
+        )
+        if not events:
+            continue
+        days, latitudes, longitudes, depths_km, mw = np.array([e[:5] for e in events]).T
+        mainshocks = {
+            "gardner_knopoff": gardner_knopoff(days, latitudes, longitudes, mw).tolist(),
+            "reasenberg": reasenberg(
+                days, latitudes, longitudes, depths_km, mw, region.reasenberg
+            ).tolist(),
+        }
+        rows = []
+        for index, event in enumerate(events):
+            main = mainshocks[region.events.declustering][index]
+            roles = (_role(index, each[index]) for each in mainshocks.values())
+            flags = (*roles, index > main, events[main].event_id)
+            if flags != event[6:]:
+                rows.append({"event_id": event.event_id, **dict(zip(_FLAGS, flags, strict=True))})
+        update_rows(connection, "event", "event_id", rows)
+
+
+def _role(index: int, mainshock: int) -> str:
+    return "mainshock" if index == mainshock else "aftershock" if index > mainshock else "foreshock"

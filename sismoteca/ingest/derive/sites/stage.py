@@ -11,11 +11,11 @@ from sismoteca.ingest import pending
 from sismoteca.ingest.corrections import corrected_values, corrections_in_force
 from sismoteca.ingest.derive.layers import Maps
 from sismoteca.ingest.derive.sites.curves import Curve, noise_curves, record_curves
-from sismoteca.ingest.derive.stations.matching import RANKED_CLAIMS, Claim
+from sismoteca.ingest.station_claims import RANKED_CLAIMS, Claim
 from sismoteca.motion.maps import is_backarc
 from sismoteca.motion.site.classes import ec8_class, nehrp_class
 from sismoteca.motion.site.proxies import ProxyWeights, combine_proxies, refit_weights
-from sismoteca.motion.slope import slope_or_reason, vs30_from_slope
+from sismoteca.motion.site.slope import slope_or_reason, vs30_from_slope
 
 Row = dict[str, Any]
 

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from sismoteca.ingest.corrections import COORDINATES
-from sismoteca.ingest.derive.stations.matching import Claim
+from sismoteca.ingest.station_claims import Claim
 
 _FAR_FUTURE = datetime(9999, 1, 1, tzinfo=UTC)
 

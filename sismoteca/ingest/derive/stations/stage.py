@@ -11,15 +11,10 @@ from sismoteca.ingest import pending
 from sismoteca.ingest.corrections import COORDINATES, corrected_values, corrections_in_force
 from sismoteca.ingest.derive.layers import Maps
 from sismoteca.ingest.derive.sites.stage import derive_sites
-from sismoteca.ingest.derive.stations.matching import (
-    RANKED_CLAIMS,
-    Claim,
-    join_linked,
-    match_claims,
-)
 from sismoteca.ingest.derive.stations.places import Epoch, latest_place, station_epochs
 from sismoteca.ingest.identity import assign_ids, retire
 from sismoteca.ingest.links import links_of, with_linked_codes
+from sismoteca.ingest.station_claims import RANKED_CLAIMS, Claim, join_linked, match_claims
 
 _CODES_A_BATCH = 1000
 

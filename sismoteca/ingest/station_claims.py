@@ -1,11 +1,11 @@
 """Which claims under one station code are the same station."""
 
 import math
+from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
 from sismoteca.archive.rows import group_by
-from sismoteca.ingest.links import Links
 from sismoteca.motion.geodesy import rough_distance_km
 
 Claim = Any  # a row of station_claim
@@ -57,7 +57,9 @@ def _only_imported(claims: list[Claim]) -> bool:
     return all(claim.kind == "imported" for claim in claims)
 
 
-def join_linked(stations: list[list[Claim]], links: Links) -> list[list[Claim]]:
+def join_linked(
+    stations: list[list[Claim]], links: Mapping[tuple[str, str], bool]
+) -> list[list[Claim]]:
     """With those of two codes that a curator merged as one. Of namesakes, the nearest are meant."""
     for (key, other_key), same in sorted(links.items()):
         ours, theirs = (
