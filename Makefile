@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs benchmarks
+.PHONY: demo test quick lint docs benchmarks
 
 # DATA=folder runs the demo on your own files; FLAGS="--units g" passes flags to their ingest.
 # Exit status 1 means that some files were refused, and the demo has said which.
@@ -13,6 +13,10 @@ test: lint
 		echo "The browser tests need Chromium. On Debian: apt-get install chromium chromium-driver"
 	$(BIN)/python -m compileall -q sismoteca
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist loadfile
+
+quick: .venv/installed
+	$(BIN)/ruff check .
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist loadfile -m "not slow"
 
 lint: .venv/installed
 	$(BIN)/ruff check .
