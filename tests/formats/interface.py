@@ -1,4 +1,4 @@
-"""What programs may rely on, a line each. `python -m tests.formats.interface` adds today's lines."""
+"""What programs may rely on, a line each. `python -m tests.formats.interface` adds to it."""
 
 import inspect
 import tempfile
