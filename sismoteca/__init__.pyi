@@ -28,11 +28,11 @@ from .api.simulate import simulate_scenario as simulate_scenario
 from .api.simulate_fault import simulate_fault as simulate_fault
 from .api.simulate_fault import simulate_fault_set as simulate_fault_set
 from .api.site import hvsr as hvsr
+from .api.spectra import spectra as spectra
 from .api.survey import dispersion as dispersion
 from .api.survey import invert as invert
 from .api.target import read_target as read_target
 from .api.target import scenario_target as scenario_target
 from .errors import SismotecaError as SismotecaError
-from .ingest.file_spectra import spectra as spectra
 
 __version__: str

@@ -14,7 +14,7 @@ from fastapi import FastAPI
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.measures import measure_record
 from sismoteca.web.context import compile_templates
-from sismoteca.web.drawing.maps import outlines
+from sismoteca.web.drawing.maps import draw_map
 
 log = logging.getLogger(__name__)
 
@@ -55,8 +55,7 @@ def warm_up(*, reviewing: bool) -> None:
     """Load now what the first visitor, or the first correction, would otherwise wait for."""
     import obspy  # noqa: F401
 
-    for span_deg in (1, 20, 90):  # each level of detail
-        outlines(0, span_deg, 0, span_deg)
+    draw_map([], [])
     if reviewing:
         h1, h2, vertical = np.random.default_rng(0).normal(size=(3, 256))
         measure_record(h1, h2, vertical, 0.01, seed=0, max_usable_period_s=None)
