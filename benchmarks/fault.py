@@ -10,8 +10,8 @@ from pathlib import Path
 
 from measuring import ROOT, sismoteca
 
-from sismoteca.api.fault_inputs import read_station_files
-from sismoteca.api.simulate_fault import simulate_fault
+from sismoteca.analysis.fault.stations import read_station_files
+from sismoteca.api.simulate import simulate_fault
 
 STATIONS = ROOT / "examples" / "santiago_stations.csv"
 SCENARIO = """[source]

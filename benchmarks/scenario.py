@@ -13,9 +13,9 @@ from measuring import sismoteca
 
 from sismoteca.analysis.models import get_model
 from sismoteca.analysis.selection.misfit import measures_of
+from sismoteca.analysis.stochastic.calibration import shipped_calibration
 from sismoteca.analysis.stochastic.process import DT_S, Process, noise_seed
 from sismoteca.analysis.stochastic.scenarios import RANGES, cespedes_d5_95_s
-from sismoteca.analysis.stochastic.stored import shipped_calibration
 from sismoteca.analysis.targets.scenario import ROCK, predicted
 from sismoteca.api.simulate import simulate_scenario
 from sismoteca.motion.matching.target import Target, single_spectrum_g

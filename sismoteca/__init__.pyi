@@ -24,9 +24,9 @@ from .api.operate import upgrade as upgrade
 from .api.predict import models as models
 from .api.predict import predict as predict
 from .api.simulate import calibrate as calibrate
+from .api.simulate import simulate_fault as simulate_fault
+from .api.simulate import simulate_fault_set as simulate_fault_set
 from .api.simulate import simulate_scenario as simulate_scenario
-from .api.simulate_fault import simulate_fault as simulate_fault
-from .api.simulate_fault import simulate_fault_set as simulate_fault_set
 from .api.site import hvsr as hvsr
 from .api.spectra import spectra as spectra
 from .api.survey import dispersion as dispersion

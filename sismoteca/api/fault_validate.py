@@ -2,147 +2,184 @@
 
 from __future__ import annotations
 
-import logging
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
-from sismoteca.api.base import ArchiveBase, PathLike
-from sismoteca.errors import SismotecaError
+from sismoteca.api.base import ArchiveBase
+from sismoteca.parallel import Workers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from sismoteca.analysis.fault.scenario import Scenario
+    from sismoteca.analysis.fault.members import Changes, ScenarioLike
     from sismoteca.analysis.fault.search import Search
-    from sismoteca.analysis.fault.sets import Member
-    from sismoteca.analysis.fault.validation import Observed, Validation
-
-log = logging.getLogger(__name__)
-
-VALIDATION_PERIODS_S = (0, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.75, 1, 1.5, 2, 3, 5)
-SEARCH_PERIODS_S = (0.1, 0.2, 0.5, 1, 2)
-_SAME_PLACE_KM = 100.0
+    from sismoteca.analysis.fault.validation import Validation
 
 
 class FaultMethods(ArchiveBase):
     def validate_fault(
         self,
-        scenario: PathLike | Scenario,
+        scenario: ScenarioLike,
         event: str,
         *,
         periods: Iterable[float] | None = None,
         seed: int = 1,
         realisations: int = 20,
-        changes: Mapping[str, Any] | None = None,
+        changes: Changes | None = None,
         workers: int | None = None,
         scheduler: str | None = None,
     ) -> Validation:
-        """ln(observed / simulated) of an event. Has `summary`, `residuals` and `plot()`."""
-        from sismoteca.analysis.fault.runs import seeds_of
-        from sismoteca.analysis.fault.validation import validate
-        from sismoteca.parallel import Workers
+        """Compare a finite-fault simulation with the spectra of an earthquake in the archive.
 
-        seeds = seeds_of(seed, realisations)
-        periods = VALIDATION_PERIODS_S if periods is None else periods
-        member, observed = self._to_compare(scenario, event, periods, changes)
+        Parameters
+        ----------
+        scenario
+            The scenario's TOML file.
+        event
+            The archive's earthquake, by its id or an alias.
+        periods
+            In seconds; 0 is PGA. By default, PGA and 14 periods from 0.03 to 5 s.
+        seed
+            Of the first realisation. The others count up from it.
+        realisations
+            The number of simulations at each station, each with its own noise.
+        changes
+            Values in place of the scenario's, such as ``{"source.stress_drop_bar": 300}``.
+        workers
+            The number of processes. By default, one for each core.
+        scheduler
+            The address of a Dask scheduler to run on.
+
+        Returns
+        -------
+        Validation
+            With ln(observed / simulated) by record in `residuals`, its mean and sigma in
+            `summary`, and `plot()`.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> _ = Path("quake.toml").write_text(
+        ...     "source = {mw = 6.1, latitude = -32.86, longitude = -71.93, depth_km = 24, "
+        ...     "strike_deg = 10, dip_deg = 20, rake_deg = 90}"
+        ... )
+        >>> found = archive.validate_fault("quake.toml", "synthetic-2", periods=[1], realisations=1)
+        >>> found.summary.set_index("component")["n_records"].to_dict()
+        {'gm': 3, 'h1': 3, 'h2': 3, 'vertical': 3}
+        """
+        from sismoteca.analysis.fault import runs, validation
+
+        periods = validation.PERIODS_S if periods is None else periods
+        member, observed = validation.to_compare(
+            self._database.reader, scenario, changes, event, periods
+        )
         with Workers(workers, scheduler) as pool:
-            return validate(member.scenario, observed, seeds, member.model, pool.run)
+            seeds = runs.seeds_of(seed, realisations)
+            return validation.validate(member.scenario, observed, seeds, member.model, pool.run)
 
     def search_fault(
         self,
-        scenario: PathLike | Scenario,
+        scenario: ScenarioLike,
         event: str,
         vary: Sequence[str] = ("stress_drop",),
         *,
         periods: Iterable[float] | None = None,
         seed: int = 1,
         realisations: int = 3,
-        changes: Mapping[str, Any] | None = None,
+        changes: Changes | None = None,
         workers: int | None = None,
         scheduler: str | None = None,
     ) -> Search:
-        """Fit any of stress_drop, kappa, q, q_exponent. Has `parameters`, `trials` and `best`."""
-        from sismoteca.analysis.fault.runs import seeds_of
-        from sismoteca.analysis.fault.search import search
-        from sismoteca.analysis.fault.validation import validate
-        from sismoteca.parallel import Workers
+        """Find the parameters of a finite fault that fit an earthquake's records best.
 
-        seeds = seeds_of(seed, realisations)
-        periods = SEARCH_PERIODS_S if periods is None else periods
-        member, observed = self._to_compare(scenario, event, periods, changes)
+        Parameters
+        ----------
+        scenario
+            The scenario's TOML file.
+        event
+            The archive's earthquake, by its id or an alias.
+        vary
+            Some of "stress_drop", "kappa", "q" and "q_exponent".
+        periods
+            In seconds. By default 0.1, 0.2, 0.5, 1 and 2.
+        seed
+            Of the first realisation. The others count up from it.
+        realisations
+            The number of simulations at each station, each with its own noise.
+        changes
+            Values in place of the scenario's, such as ``{"source.stress_drop_bar": 300}``.
+        workers
+            The number of processes. By default, one for each core.
+        scheduler
+            The address of a Dask scheduler to run on.
+
+        Returns
+        -------
+        Search
+            With the `parameters` found, all the `trials`, and the `best` one's validation.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> _ = Path("quake.toml").write_text(
+        ...     "source = {mw = 6.1, latitude = -32.86, longitude = -71.93, depth_km = 24, "
+        ...     "strike_deg = 10, dip_deg = 20, rake_deg = 90}"
+        ... )
+        >>> found = archive.search_fault("quake.toml", "synthetic-2", realisations=1)
+        >>> found.parameters.eval("best_misfit < start_misfit").tolist()
+        [True]
+        """
+        from sismoteca.analysis.fault import runs, search, validation
+
+        seeds = runs.seeds_of(seed, realisations)
+        periods = search.PERIODS_S if periods is None else periods
+        member, observed = validation.to_compare(
+            self._database.reader, scenario, changes, event, periods
+        )
         with Workers(workers, scheduler) as pool:
-            found = search(
+            return search.search(
                 member.scenario,
                 vary,
-                lambda trial: validate(trial, observed, seeds, member.model, pool.run),
+                lambda trial: validation.validate(trial, observed, seeds, member.model, pool.run),
             )
-        for name in found.parameters.parameter[found.parameters.at_limit]:
-            log.warning("warning: %s ended at a limit of the search", name)
-        if not found.parameters.converged.all():
-            log.warning("warning: the search had not settled: start it again from its result")
-        return found
 
     def plot_fault_traces(self, validation: Validation, stations: Sequence[str] = ()) -> Figure:
-        """Records beside the first realisation; by default six, from near to far."""
-        import numpy as np
+        """Draw recorded accelerograms beside the first realisation of their simulation.
 
-        from sismoteca.analysis.fault import runs
-        from sismoteca.analysis.fault.plots import Pair, plot_traces
+        Parameters
+        ----------
+        validation
+            What `validate_fault` returned.
+        stations
+            Their codes. By default six, from near to far.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A row for each station, and a panel for each component.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> _ = Path("quake.toml").write_text(
+        ...     "source = {mw = 6.1, latitude = -32.86, longitude = -71.93, depth_km = 24, "
+        ...     "strike_deg = 10, dip_deg = 20, rake_deg = 90}"
+        ... )
+        >>> found = archive.validate_fault("quake.toml", "synthetic-2", periods=[1], realisations=1)
+        >>> len(archive.plot_fault_traces(found, ["SYN1"]).axes)
+        3
+        """
+        from sismoteca.analysis.fault.validation import Recorded, traces_figure
         from sismoteca.ingest.derive.records.computing import usable_motion
         from sismoteca.ingest.waveforms import load_record
 
-        observed, pairs = validation.observed, []
-        codes = [station.code for station in observed.stations]
-        if unknown := [code for code in stations if code not in codes]:
-            raise SismotecaError(f"{unknown[0]} is not one of the stations: {', '.join(codes)}")
-        spread = sorted(set(np.linspace(0, len(codes) - 1, 6).round().astype(int)))
-        seeds = validation.seeds[:1]
-        jobs = list(runs.jobs_of(validation.scenario, observed.stations, seeds, validation.model))
-        with self._database.reader() as connection:
-            for index in [codes.index(code) for code in stations] or spread:
-                record = load_record(connection, observed.record_ids[index])
-                processed, motion = record.processed, runs.simulate_job(jobs[index])
-                began, origin = record.time_at(processed.offset_s), record.about.origin_time
-                if began and origin:
-                    start_s = (began - origin).total_seconds()
-                else:  # with no clock, the P waves are lined up
-                    start_s = motion.p_s - (processed.p_s or 0.0) + processed.offset_s
-                pair = Pair(
-                    motion=motion,
-                    rhypo_km=validation.rhypo_km[index],
-                    azimuths_deg=observed.azimuths_deg[index],
-                    recorded_m_s2=usable_motion(record.job, processed),
-                    start_s=start_s,
-                    dt_s=processed.dt_s,
-                )
-                pairs.append(pair)
-        return plot_traces(pairs)
+        def recorded(record_id: str) -> Recorded:
+            with self._database.reader() as connection:
+                record = load_record(connection, record_id)
+            processed, origin = record.processed, record.about.origin_time
+            began = record.time_at(processed.offset_s)
+            start_s = (began - origin).total_seconds() if began and origin else None
+            p_s = (processed.p_s or 0.0) - processed.offset_s
+            return Recorded(usable_motion(record.job, processed), processed.dt_s, start_s, p_s)
 
-    def _to_compare(
-        self,
-        scenario: PathLike | Scenario,
-        event: str,
-        periods: Iterable[float],
-        changes: Mapping[str, Any] | None,
-    ) -> tuple[Member, Observed]:
-        from sismoteca.api.fault_inputs import observed_spectra
-        from sismoteca.api.fault_members import describe_sites, distinct_periods, only_member
-        from sismoteca.archive.ids import find_id
-        from sismoteca.archive.rows import fetch
-        from sismoteca.motion.geodesy import rough_distance_km
-
-        member = only_member(scenario, changes, self)
-        with self._database.reader() as connection:
-            event_id = find_id(connection, "event", event)
-            observed = observed_spectra(connection, event_id, distinct_periods(periods))
-            sql = "SELECT latitude, longitude FROM events WHERE event_id = :id"
-            [place] = fetch(connection, sql, id=event_id)
-        source = member.scenario.source
-        if place.latitude is not None:
-            away_km = rough_distance_km(
-                place.latitude, place.longitude, source.latitude, source.longitude
-            )
-            if away_km > _SAME_PLACE_KM:
-                log.warning("warning: the scenario's epicentre is %.0f km from %s", away_km, event)
-        describe_sites(member.scenario, observed.stations)
-        return member, observed
+        return traces_figure(validation, stations, recorded)

@@ -1,52 +1,54 @@
-"""Artificial records for a scenario, and the calibration behind them. No archive is needed."""
+"""Artificial records: for a magnitude and a distance, and of a finite fault at some stations."""
 
-import logging
-from base64 import b32encode
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from hashlib import sha256
+from functools import partial
 from pathlib import Path
 
-import pandas as pd
+from sqlalchemy import Connection
 
-from sismoteca.analysis.models import Model
-from sismoteca.analysis.models.published import is_published
-from sismoteca.analysis.selection.misfit import Goal, Member
-from sismoteca.analysis.selection.record_sets import Record, RecordSet
+from sismoteca.analysis.fault import runs, sets
+from sismoteca.analysis.fault.members import Changes, ScenarioLike, Sweep, only_member, read_members
+from sismoteca.analysis.fault.sets import FaultRecords, SetResults
+from sismoteca.analysis.fault.stations import Stations, station_list
+from sismoteca.analysis.selection.misfit import Goal
+from sismoteca.analysis.selection.record_sets import RecordSet
 from sismoteca.analysis.stochastic import calibration as calibrating
-from sismoteca.analysis.stochastic.calibration import FULL, QUICK, Calibration
-from sismoteca.analysis.stochastic.process import DT_S, noise_seed
-from sismoteca.analysis.stochastic.records import scaled_set, simulated_set
-from sismoteca.analysis.stochastic.scenarios import RANGES, Range
-from sismoteca.analysis.stochastic.stored import (
+from sismoteca.analysis.stochastic.calibration import (
+    FULL,
+    QUICK,
+    Calibration,
     calibration_json,
+    ranges_for,
     read_calibration,
+    reference_to,
     shipped_calibration,
 )
+from sismoteca.analysis.stochastic.process import DT_S
+from sismoteca.analysis.stochastic.records import State, record_set
+from sismoteca.analysis.stochastic.scenarios import Range
 from sismoteca.analysis.targets.scenario import (
     DEFAULT_MODEL,
     Scenario,
     Site,
-    checked_class,
     checked_site,
     target_of_model,
 )
 from sismoteca.analysis.targets.tables import TargetLike, read_target
+from sismoteca.api.base import PathLike
 from sismoteca.api.finding import (
     ArchiveLike,
     ModelLike,
     find_model,
+    opened,
 )
 from sismoteca.errors import SismotecaError
+from sismoteca.io.writers.layouts import find_layout
 from sismoteca.io.writers.output import replacing
-from sismoteca.io.writers.waveforms import Channel, Header
 from sismoteca.motion.matching.adjustment import TOLERANCE, checked_periods_s
 from sismoteca.motion.matching.target import BAND_S, Band
-from sismoteca.parallel import ordered_map
-
-log = logging.getLogger(__name__)
-
-_POOR_FIT = 0.2
+from sismoteca.parallel import Workers, ordered_map
 
 
 def simulate_scenario(
@@ -69,14 +71,59 @@ def simulate_scenario(
     workers: int | None = None,
     archive: ArchiveLike = None,
 ) -> RecordSet:
-    """Records, with `table`, `mean_misfit`, `outcome`, `plot()`, `write(folder, layout)`.
+    """Simulate records for a magnitude and a distance, by the method of Loyola (2020).
 
-    The distance is to the rupture, or for intraslab events hypocentral. They follow the
-    calibration's model and site, unless `scale` or `match` brings them to another `model`, site
-    (`values`) or `target`.
+    The records follow the calibration's model and site. For another `model`, site or `target`,
+    ask for `scale` or `match`.
+
+    Parameters
+    ----------
+    tectonic_class
+        "interface" or "intraslab".
+    mw
+        Moment magnitude.
+    distance_km
+        To the rupture for interface events, and to the hypocentre for intraslab ones.
+    depth_km
+        Of the hypocentre. By default 40 for interface events and 60 for intraslab ones.
+    count
+        The number of records.
+    seed
+        The same seed gives the same records.
+    scale
+        Scale the whole set by one factor, so that its mean fits the target.
+    match
+        Match each record to the target with wavelets.
+    target
+        Your own spectrum: a table, or its file, with `period_s` and `psa_g`.
+    damping
+        Of `target`, as a share of critical, if it is not 0.05.
+    model
+        The model whose median is the target. By default, the calibration's.
+    values
+        The site, by the columns of `flatfile`, such as ``{"vs30_m_s": 400}``.
+    band_s
+        The shortest and the longest period that must fit. By default 0.1 and 3 s.
+    tolerance
+        The largest misfit of a matched record, as a share of the target.
+    calibration
+        One that `calibrate` made, or its file. By default, that to Idini et al. (2017) on rock.
+    workers
+        The number of processes. By default, one for each core.
+    archive
+        Where a stored fit that `model` names is found.
+
+    Returns
+    -------
+    RecordSet
+        With `table`, `mean_misfit`, `outcome`, `plot()` and `write(folder, layout)`.
+
+    Examples
+    --------
+    >>> made = sismoteca.simulate_scenario("interface", 8.0, 100, count=10)
+    >>> len(made.table), round(made.table["d5_95_s"].mean(), -1).item()
+    (10, 30.0)
     """
-    if count < 1 or seed < 0:
-        raise SismotecaError("the count must be 1 or more, and the seed 0 or more")
     if target is not None and (model is not None or values):
         raise SismotecaError("give a target spectrum, or a model and a site, not both")
     if target is None and damping not in (None, 0.05):
@@ -91,7 +138,7 @@ def simulate_scenario(
     else:
         found = find_model(calibration.model if model is None else model, archive)
         own_site = dict(checked_site(found, values) if values else calibration.site)
-        same_model = model is None or calibration.model == _reference(model, found)
+        same_model = model is None or calibration.model == reference_to(model, found)
         if same_model:
             calibration.require_same(found, scenario.tectonic_class)
         spectrum = target_of_model(found, scenario, own_site)
@@ -106,22 +153,8 @@ def simulate_scenario(
     checked_periods_s(spectrum, band_s, tolerance, DT_S)
 
     goal = Goal(spectrum, band_s, tolerance if match else None)
-    seeds = [noise_seed(seed, number) for number in range(1, count + 1)]
-    make = scaled_set if scale and not match else simulated_set
-    with ordered_map(workers, 24 if match else 500, "Simulating records") as map_jobs:
-        members = make(parameters, seeds, goal, map_jobs)
-    state = "matched" if match else "scaled" if scale else "simulated"
-    records = [
-        _record(scenario, own_site, state, (seed, number, own_seed), member)
-        for number, (own_seed, member) in enumerate(zip(seeds, members, strict=True), 1)
-    ]
-    made = RecordSet(f"SYNTHETIC: {scenario}; seed {seed}, {state}", goal, records)
-    made.warn()
-    if state == "scaled" and made.mean_misfit > _POOR_FIT:
-        log.warning(
-            "warning: scaling leaves the mean %.0f%% off: try --match", 100 * made.mean_misfit
-        )
-    return made
+    state: State = "matched" if match else "scaled" if scale else "simulated"
+    return record_set(scenario, parameters, own_site, goal, state, seed, count, workers)
 
 
 def calibrate(
@@ -138,62 +171,208 @@ def calibrate(
     workers: int | None = None,
     archive: ArchiveLike = None,
 ) -> Calibration:
-    """Calibrate the simulation to a model, and write it to `output`. Has `summary()`."""
+    """Calibrate `simulate_scenario` to a ground-motion model and a site.
+
+    Parameters
+    ----------
+    model
+        A published model's name, or a fit.
+    output
+        The JSON file to write the calibration to.
+    classes
+        "interface", "intraslab" or both. By default, each that the model covers.
+    values
+        The site, by the columns of `flatfile`. By default, rock with a Vs30 of 1400 m/s.
+    mw_range, distance_range_km, depth_range_km
+        The least and the greatest value to cover.
+    quick
+        Make a small, rougher calibration.
+    seed
+        The same seed gives the same calibration.
+    workers
+        The number of processes. By default, one for each core.
+    archive
+        Where a stored fit that `model` names is found.
+
+    Returns
+    -------
+    Calibration
+        Its `summary()` says how near the records come to the model.
+
+    Examples
+    --------
+    >>> made = sismoteca.calibrate("bchydro2016", classes=["intraslab"], quick=True, workers=1)
+    >>> made.summary()["range"][0]
+    'Mw 5.5 to 8, at 60 to 400 km, and 60 to 150 km deep'
+    """
     found = find_model(model, archive)
     if output is not None and (Path(output).is_dir() or not Path(output).parent.is_dir()):
         raise SismotecaError(f"cannot write {output}: it must be a file in a folder that exists")
-    offered = [name for name in RANGES if name in (found.classes or RANGES)]
-    if not (names := [checked_class(name) for name in classes or offered]):
-        raise SismotecaError(f"{found.name} covers neither interface nor intraslab events")
-    given = {"mw": mw_range, "distance_km": distance_range_km, "depth_km": depth_range_km}
-    changes = {name: ends for name, ends in given.items() if ends}
-    ranges = {name: replace(RANGES[name], **changes) for name in names}
+    ranges = ranges_for(
+        found, classes, mw=mw_range, distance_km=distance_range_km, depth_km=depth_range_km
+    )
     with ordered_map(workers, 100, "Simulating") as map_jobs:
         made = calibrating.calibrate(
             found, checked_site(found, values), ranges, QUICK if quick else FULL, seed, map_jobs
         )
-    made = replace(made, model=_reference(model, found))
+    made = replace(made, model=reference_to(model, found))
     if output is not None:
         with replacing(Path(output)) as file:
             file.write(calibration_json(made))
-    _warn_if_poor(made.summary())
     return made
 
 
-def _reference(model: ModelLike, found: Model) -> str:
-    """What finds it again from any folder."""
-    if not isinstance(model, str | Path) or is_published(str(model)):
-        return found.name
-    return str(Path(model).resolve() if Path(model).is_file() else model)
+def simulate_fault(
+    scenario: ScenarioLike,
+    stations: Stations | None = None,
+    *,
+    sql: str | None = None,
+    folder: PathLike | None = None,
+    layout: str = "at2",
+    seed: int = 1,
+    realisations: int = 1,
+    changes: Changes | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    archive: ArchiveLike = None,
+) -> FaultRecords:
+    """Simulate the east, north and vertical accelerograms of a finite fault at some stations.
+
+    Parameters
+    ----------
+    scenario
+        The scenario's TOML file.
+    stations
+        Station files of any kind that `ingest` reads. A later one adds to an earlier one.
+    sql
+        In place of `stations`: a query of the archive that gives `station_id`, or else
+        `station`, `latitude` and `longitude`.
+    folder
+        Write the accelerograms there, and do not keep them in memory.
+    layout
+        Of those files: "at2", "mseed", "sac", "esm" or "columns".
+    seed
+        Of the first realisation. The others count up from it.
+    realisations
+        The number of simulations at each station, each with its own noise.
+    changes
+        Values in place of the scenario's, such as ``{"source.stress_drop_bar": 300}``.
+    workers
+        The number of processes. By default, one for each core.
+    scheduler
+        The address of a Dask scheduler to run on.
+    archive
+        Needed only for `sql`, and for a scenario that names one of its earthquakes.
+
+    Returns
+    -------
+    FaultRecords
+        With a `table` of peaks and arrival times, the stations `left_out` and, without a
+        `folder`, the `motions`. Each of these has a `seed`, `dt_s` and `acceleration_m_s2`.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("quake.toml").write_text(
+    ...     "source = {mw = 6.1, latitude = -32.86, longitude = -71.93, depth_km = 24, "
+    ...     "strike_deg = 10, dip_deg = 20, rake_deg = 90}"
+    ... )
+    >>> made = sismoteca.simulate_fault("quake.toml", "demo/synthetic_stations.csv")
+    >>> made.table["station"].tolist(), len(made.motions[0].acceleration_m_s2)
+    (['SYN1', 'SYN2', 'SYN3'], 3)
+    """
+    find_layout(layout)
+    connect = partial(_reader, archive)
+    member = only_member(scenario, changes, connect)
+    listed = station_list(stations, sql, [member.scenario], connect)
+    seeds, path = runs.seeds_of(seed, realisations), None if folder is None else Path(folder)
+    with Workers(workers, scheduler) as pool:
+        return sets.simulated_records(member, listed, seeds, path, layout, pool.run)
 
 
-def _warn_if_poor(summary: pd.DataFrame) -> None:
-    for row in summary[summary["mean_error"] > _POOR_FIT].itertuples():
-        log.warning(
-            "warning: %s spectra miss the model by %.0f%% on average: narrow the ranges, or use "
-            "--match when simulating",
-            row.tectonic_class,
-            100 * row.mean_error,
-        )
+def simulate_fault_set(
+    scenarios: ScenarioLike,
+    stations: Stations | None = None,
+    *,
+    sql: str | None = None,
+    periods: Iterable[float] = (0,),
+    seed: int = 1,
+    realisations: int = 1,
+    changes: Changes | None = None,
+    sweep: Sweep | None = None,
+    models: Iterable[ModelLike] = (),
+    folder: PathLike | None = None,
+    layout: str = "at2",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    archive: ArchiveLike = None,
+) -> SetResults:
+    """Simulate the response spectra of a set of finite-fault scenarios at some stations.
+
+    Parameters
+    ----------
+    scenarios
+        The TOML file of one scenario, or of a set with `[[scenarios]]` or a `[sweep]`.
+    stations
+        Station files of any kind that `ingest` reads. A later one adds to an earlier one.
+    sql
+        In place of `stations`: a query of the archive that gives `station_id`, or else
+        `station`, `latitude` and `longitude`.
+    periods
+        In seconds. 0 is PGA.
+    seed
+        Of the first realisation. The others count up from it.
+    realisations
+        The number of simulations at each station, each with its own noise.
+    changes
+        Values in place of the scenario's, such as ``{"source.stress_drop_bar": 300}``.
+    sweep
+        Values to run in every combination, such as ``{"source.dip_deg": [0, 45]}``.
+    models
+        Ground-motion models to set beside the simulations.
+    folder
+        Write the accelerograms there too.
+    layout
+        Of those files: "at2", "mseed", "sac", "esm" or "columns".
+    workers
+        The number of processes. By default, one for each core.
+    scheduler
+        The address of a Dask scheduler to run on.
+    archive
+        Needed only for `sql`, and for a scenario that names one of its earthquakes.
+
+    Returns
+    -------
+    SetResults
+        With the 5%-damped `spectra`, the stations `left_out` and, with `models`, a `comparison`.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("quake.toml").write_text(
+    ...     "source = {mw = 6.1, latitude = -32.86, longitude = -71.93, depth_km = 24, "
+    ...     "strike_deg = 10, dip_deg = 20, rake_deg = 90}"
+    ... )
+    >>> sweep = {"source.stress_drop_bar": [50, 400]}
+    >>> stations = "demo/synthetic_stations.csv"
+    >>> found = sismoteca.simulate_fault_set("quake.toml", stations, sweep=sweep)
+    >>> weak, strong = found.spectra.groupby("source.stress_drop_bar")["gm_g"].mean()
+    >>> round(strong / weak)
+    4
+    """
+    find_layout(layout)
+    others, connect = [find_model(name, archive) for name in models], partial(_reader, archive)
+    members = read_members(scenarios, changes, sweep, connect)
+    sites, left_out = station_list(stations, sql, [each.scenario for each in members], connect)
+    seeds, path = runs.seeds_of(seed, realisations), None if folder is None else Path(folder)
+    periods_s = runs.distinct_periods(periods)
+    with Workers(workers, scheduler) as pool:
+        spectra = sets.simulated_spectra(members, sites, seeds, periods_s, path, layout, pool.run)
+    comparison = sets.beside_models(spectra, others) if others else None
+    return SetResults(members, spectra, left_out, comparison)
 
 
-def _record(
-    scenario: Scenario, site: Site, state: str, seeds: tuple[int, int, int], member: Member
-) -> Record:
-    seed, number, own_seed = seeds
-    event = "{}_M{:g}_R{:g}_H{:g}".format(*scenario)
-    name = f"{event}_{state}_seed{seed}_{number:03d}"
-    header = Header(
-        dt_s=DT_S,
-        synthetic=True,
-        record_id=name,
-        network="SY",
-        # Of its own, or an archive would take two records as components of one.
-        station=b32encode(sha256(name.encode()).digest()).decode()[:5],
-        vs30_m_s=float(site["vs30_m_s"]) if site else None,
-        event=event,
-        depth_km=scenario.depth_km,
-        mw=scenario.mw,
-    )
-    about = scenario._asdict() | {"seed": seed, "number": number, "noise_seed": own_seed}
-    return Record(name, header, [Channel("H1", member.acceleration_m_s2)], [member], about)
+@contextmanager
+def _reader(archive: ArchiveLike) -> Iterator[Connection]:
+    with opened(archive) as own, own._database.reader() as connection:
+        yield connection

@@ -30,7 +30,6 @@ from sismoteca.cli import (
     serve,
     server,
     simulate,
-    simulate_fault,
     site,
     state,
     survey,
@@ -62,7 +61,6 @@ for module in (
 app.add_typer(export.app)
 app.add_typer(release.app, name="release")
 app.add_typer(plot.app, name="plot")
-simulate.app.add_typer(simulate_fault.app)
 app.add_typer(simulate.app, name="simulate")
 app.add_typer(intensity.app, name="intensity")
 site.app.add_typer(survey.app)

@@ -9,9 +9,9 @@ import pytest
 from sismoteca.analysis.fault import plots, runs
 from sismoteca.analysis.fault.search import search
 from sismoteca.analysis.fault.site import Station
+from sismoteca.analysis.fault.stations import read_station_files
 from sismoteca.analysis.fault.validation import Observed, fit_class, validate
-from sismoteca.api import simulate_fault as faults
-from sismoteca.api.fault_inputs import read_station_files
+from sismoteca.api import simulate as faults
 from sismoteca.api.predict import predict
 from sismoteca.errors import SismotecaError
 
@@ -148,7 +148,9 @@ def test_the_santiago_example_is_that_of_the_thesis():
     members = faults.read_members(EXAMPLES / "santiago.toml", None, None, None)
     assert [member.scenario.source.grid for member in members] == [(11, 7)] * 12
     assert len(faults.read_members(EXAMPLES / "santiago.toml", None, nine, None)) == 108
-    stations, _ = faults.station_list(EXAMPLES / "santiago_stations.csv", None, members, None)
+    stations, _ = faults.station_list(
+        EXAMPLES / "santiago_stations.csv", None, [members[0].scenario], None
+    )
     assert len(stations) == 23
     assert sum(s.vs30_m_s is None and s.soil_class is not None for s in stations) == 8
 
@@ -185,7 +187,7 @@ def test_validation_against_an_archive(filled, run, scenario, tmp_path):
     east_g = np.abs(motion.acceleration_m_s2[0]).max() / 9.80665
     assert row.ln_ratio == pytest.approx(np.log(recorded / east_g), abs=1e-5)
     assert (found.summary[["acceptable", "high", "critical"]].sum(axis=1).round(9) == 1).all()
-    for figure in (plots.plot_fit(found), filled.plot_fault_traces(found, ["SYN1"])):
+    for figure in (found.plot(), filled.plot_fault_traces(found, ["SYN1"])):
         figure.savefig(tmp_path / "plot.png", dpi=30)
     with pytest.raises(SismotecaError, match="must give station_id"):
         faults.simulate_fault(scenario, sql="SELECT 1", archive=filled)

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import sismoteca
+from sismoteca.analysis.stochastic import records as simulating
 from sismoteca.analysis.targets.tables import read_target
-from sismoteca.api import simulate as simulating
 from sismoteca.api.predict import predict
 from sismoteca.api.simulate import simulate_scenario
 from sismoteca.errors import BadFile, SismotecaError

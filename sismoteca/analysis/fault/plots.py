@@ -12,11 +12,11 @@ from sismoteca.analysis.axes import period_axis, period_name, plain_log_ticks, p
 from sismoteca.analysis.fault.runs import turned
 from sismoteca.analysis.fault.sets import SetResults
 from sismoteca.analysis.fault.synthesis import Motion
-from sismoteca.analysis.fault.validation import ACCEPTABLE, COMPONENTS, HIGH, Validation
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.units import G_M_S2, Array
 
 _SYNTHETIC = "tab:red"
+_ROLES = ("h1", "h2", "vertical")
 _MOST_MAPS = 36
 
 
@@ -32,14 +32,19 @@ class Pair:
     dt_s: float
 
 
-def plot_fit(validation: Validation) -> Figure:
+def plot_fit(
+    residuals: pd.DataFrame,
+    summary: pd.DataFrame,
+    components: Sequence[str],
+    limits: tuple[float, float],
+    title: str,
+) -> Figure:
     """Goodness-of-fit curves over Flores's classes."""
     figure = Figure(figsize=(10, 7), layout="constrained")
     panels = figure.subplots(2, 2, sharex=True, sharey=True).ravel()
-    residuals, summary = validation.residuals, validation.summary
-    for axes, component in zip(panels, COMPONENTS, strict=True):
-        at_pga = period_axis(axes, validation.observed.periods_s)
-        for limit in (ACCEPTABLE, HIGH):
+    for axes, component in zip(panels, components, strict=True):
+        at_pga = period_axis(axes, sorted(summary.period_s.unique()))
+        for limit in limits:
             axes.axhspan(-limit, limit, color="tab:blue", alpha=0.12, linewidth=0)
         for _, rows in residuals[residuals.component == component].groupby("record_id"):
             plot_by_period(axes, rows.period_s, rows.ln_ratio, at_pga, color="0.7", linewidth=0.5)
@@ -49,9 +54,8 @@ def plot_fit(validation: Validation) -> Figure:
             plot_by_period(axes, own.period_s, values, at_pga, color="black", linestyle=dashes)
         axes.axhline(0, color="black", linewidth=0.6)
         axes.set_title(component)
-    figure.supxlabel(f"Period (s). Records, mean ± sigma; bands at {ACCEPTABLE} and {HIGH}")
+    figure.supxlabel(f"Period (s). Records, mean ± sigma; bands at {limits[0]} and {limits[1]}")
     figure.supylabel("ln(observed / synthetic)")
-    title = f"{validation.scenario.name}: {len(validation.seeds)} synthetic realisations"
     figure.suptitle(title, parse_math=False)
     return figure
 
@@ -65,7 +69,7 @@ def plot_traces(pairs: Sequence[Pair]) -> Figure:
         recorded_g = {role: samples / G_M_S2 for role, samples in pair.recorded_m_s2.items()}
         gap_g = 1.6 * max(np.abs(each).max() for each in (simulated_g, *recorded_g.values()))
         names = [*(f"{azimuth:g}°" for azimuth in pair.azimuths_deg), "up"]
-        for axes, role, name, made_g in zip(row, COMPONENTS, names, simulated_g, strict=False):
+        for axes, role, name, made_g in zip(row, _ROLES, names, simulated_g, strict=True):
             traces = [(made_g, 0.0, motion.dt_s, -gap_g, _SYNTHETIC)]
             if role in recorded_g:
                 traces.append((recorded_g[role], pair.start_s, pair.dt_s, 0.0, "black"))

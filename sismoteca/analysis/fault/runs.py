@@ -10,6 +10,7 @@ from sismoteca.analysis.fault.scenario import Scenario
 from sismoteca.analysis.fault.site import Station
 from sismoteca.analysis.fault.source import SlipModel, Subfaults, subfaults_of
 from sismoteca.analysis.fault.synthesis import Motion, simulate_station
+from sismoteca.analysis.models.model import checked_periods
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.spectra import response_spectra
 from sismoteca.motion.units import Array
@@ -67,6 +68,10 @@ def seeds_of(seed: int, realisations: int) -> range:
     if seed < 0 or realisations < 1:
         raise SismotecaError("the seed must be 0 or more, and the realisations 1 or more")
     return range(seed, seed + realisations)
+
+
+def distinct_periods(periods: Iterable[float]) -> tuple[float, ...]:
+    return tuple(np.unique(checked_periods(periods)).tolist())
 
 
 def jobs_of(

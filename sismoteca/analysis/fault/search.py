@@ -1,5 +1,6 @@
 """The stress drop, and optionally kappa and Q, that fit an earthquake's records best."""
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,10 @@ from sismoteca.analysis.fault.scenario import Scenario
 from sismoteca.analysis.fault.validation import COMPONENTS, Validation
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.units import Array
+
+log = logging.getLogger(__name__)
+
+PERIODS_S = (0.1, 0.2, 0.5, 1, 2)
 
 _GM = COMPONENTS.index("gm")
 _STEP = 0.05  # of a parameter's scale: wide enough to pass over the jitter of peak values
@@ -90,11 +95,16 @@ def search(
     )
     scaled, fields = origin + found.x, [each.field for each in chosen]
     best = trial(scaled)
+    at_limit = np.minimum(scaled - least, most - scaled) < _STEP
+    for field in np.array(fields)[at_limit]:
+        log.warning("warning: %s ended at a limit of the search", field)
+    if found.status <= 0:
+        log.warning("warning: the search had not settled: start it again from its result")
     parameters = {
         "parameter": fields,
         "start": [scenario.value_of(field) for field in fields],
         "best": [best.scenario.value_of(field) for field in fields],
-        "at_limit": np.minimum(scaled - least, most - scaled) < _STEP,
+        "at_limit": at_limit,
         "start_misfit": _misfit(trial(start)),
         "best_misfit": _misfit(best),
         "converged": found.status > 0,

@@ -1,41 +1,40 @@
-"""Sets of scenarios: listed variants, sweeps, their spectra, and ground-motion models beside."""
+"""Running a scenario, or a set: accelerograms, spectra, and ground-motion models beside them."""
 
-from collections.abc import Mapping, Sequence
+import logging
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sismoteca.analysis.fault import runs
+from sismoteca.analysis.fault.members import Member
 from sismoteca.analysis.fault.scenario import Scenario
 from sismoteca.analysis.fault.site import Station, site_basis, vs30_of_station
-from sismoteca.analysis.fault.source import SlipModel, rupture_patches
-from sismoteca.analysis.fault.validation import hypocentral_km
+from sismoteca.analysis.fault.stations import hypocentral_km
+from sismoteca.analysis.fault.synthesis import Motion
 from sismoteca.analysis.models import Model, evaluate
 from sismoteca.errors import SismotecaError
+from sismoteca.io.writers.layouts import write_waveforms
+from sismoteca.io.writers.output import Folder, safe_name
+from sismoteca.io.writers.waveforms import Channel, Header
 from sismoteca.motion.rupture.distances import rupture_distances
-from sismoteca.motion.units import Array
+from sismoteca.motion.rupture.geometry import polar
+from sismoteca.motion.units import G_M_S2, Array
+
+log = logging.getLogger(__name__)
 
 _CASE = ["scenario", "station", "period_s"]
 
 
-class ScenarioSet(Scenario):
-    """A scenario, with what changes from one member to the next."""
-
-    scenarios: list[dict[str, Any]] = []
-    sweep: dict[str, Any] = {}
-
-
 @dataclass(frozen=True)
-class Member:
-    scenario: Scenario
-    swept: dict[str, Any]
-    model: SlipModel | None = None
-
-    @property
-    def patches(self) -> Array:
-        return rupture_patches(self.scenario.source, self.model)
+class FaultRecords:
+    table: pd.DataFrame  # a row for each realisation and station
+    motions: list[Motion]  # in the table's order; none if they went to a folder
+    left_out: list[str]  # why some stations of a file were
 
 
 @dataclass(frozen=True)
@@ -46,32 +45,64 @@ class SetResults:
     comparison: pd.DataFrame | None = None  # a row for each scenario, station, period and model
 
 
-def members_of(
-    study: Scenario, changes: Mapping[str, Any], sweep: Mapping[str, Sequence[Any]]
-) -> list[Member]:
-    """Each listed scenario with `changes`, under every combination of the swept values."""
-    listed, stated = (study.scenarios, study.sweep) if isinstance(study, ScenarioSet) else ([], {})
-    sweep = {k: v for k, v in _dotted(stated).items() if k not in changes} | _dotted(sweep)
-    for name, values in sweep.items():
-        if not isinstance(values, list | tuple) or not values:
-            raise SismotecaError(f"sweep.{name} must be a list of values")
-    members = []
-    for number, variant in enumerate(listed or [{"name": study.name}], 1):
-        for values in product(*sweep.values()):
-            swept = dict(zip(sweep, values, strict=True))
-            own = {"name": f"{study.name}-{number}"} | _dotted(variant) | _dotted(changes)
-            name = " ".join([str(own["name"]), *(f"{k}={v}" for k, v in swept.items())])
-            try:
-                members.append(Member(study.changed(own | swept | {"name": name}), swept))
-            except SismotecaError as error:
-                raise SismotecaError(f"{name}: {error}" if listed or sweep else error) from error
+def simulated_records(
+    member: Member,
+    stations: tuple[list[Station], list[str]],
+    seeds: range,
+    folder: Path | None,
+    layout: str,
+    run: runs.Run,
+) -> FaultRecords:
+    """`stations` is what `station_list` gives."""
+    (sites, left_out), scenario, rows, kept = stations, member.scenario, {}, {}
+    write = folder and _motion_writer(folder, scenario, sites, seeds, layout)
+    jobs = runs.jobs_of(scenario, sites, seeds, member.model)
+    for job, motion in run(runs.simulate_job, jobs, runs.jobs_worth_a_pool(scenario, member.model)):
+        rows[job.place] = _described(scenario, motion)
+        if write:
+            write(motion)
+        else:
+            kept[job.place] = motion
+    table = pd.DataFrame([rows[place] for place in sorted(rows)])
+    return FaultRecords(table, [kept[place] for place in sorted(kept)], left_out)
+
+
+def simulated_spectra(
+    members: list[Member],
+    sites: Sequence[Station],
+    seeds: range,
+    periods_s: tuple[float, ...],
+    folder: Path | None,
+    layout: str,
+    run: runs.Run,
+) -> pd.DataFrame:
+    """`SetResults.spectra`. A `folder` gets each scenario's accelerograms."""
     names = [member.scenario.name for member in members]
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise SismotecaError(f"scenarios: two have the name {twice[0]!r}")
-    return members
+    writers = {
+        name: _motion_writer(folder / safe_name(name), member.scenario, sites, seeds, layout)
+        for name, member in zip(names, members, strict=True)
+        if folder is not None
+    }
+    if writers and len({safe_name(name).casefold() for name in names}) < len(names):
+        raise SismotecaError("scenarios: two names would make the same folder")
+
+    def jobs() -> Iterator[runs.Job]:
+        for number, member in enumerate(members, 1):
+            log.info("Scenario %d of %d: %s", number, len(members), member.scenario.name)
+            yield from runs.jobs_of(member.scenario, sites, seeds, member.model)
+
+    psa_g = {name: np.empty((len(seeds), len(sites), 3, len(periods_s))) for name in names}
+    least = runs.jobs_worth_a_pool(members[0].scenario, members[0].model)
+    work = runs.Measure(periods_s, keep_motion=bool(writers))
+    for job, (spectra, motion) in run(work, jobs(), least):
+        psa_g[job.scenario.name][job.place] = spectra
+        if motion is not None:
+            writers[job.scenario.name](motion)
+    tables = [_spectra_table(m, sites, seeds, periods_s, psa_g[m.scenario.name]) for m in members]
+    return pd.concat(tables, ignore_index=True)
 
 
-def spectra_table(
+def _spectra_table(
     member: Member,
     stations: Sequence[Station],
     seeds: Sequence[int],
@@ -112,7 +143,7 @@ def spectra_table(
     )
 
 
-def beside_models(spectra: pd.DataFrame, models: Sequence[Model]) -> tuple[pd.DataFrame, list[str]]:
+def beside_models(spectra: pd.DataFrame, models: Sequence[Model]) -> pd.DataFrame:
     """The horizontals' geometric mean, over realisations too, beside each intraslab median.
 
     Sites are taken to be in the forearc. What a model cannot serve is NaN, with a warning.
@@ -135,15 +166,54 @@ def beside_models(spectra: pd.DataFrame, models: Sequence[Model]) -> tuple[pd.Da
             ln_ratio=rows.ln_gm - found.ln_median.ravel(),
         )
         tables.append(table)
-    return pd.concat(tables, ignore_index=True), list(dict.fromkeys(warnings))
+    for warning in dict.fromkeys(warnings):
+        log.warning("warning: %s", warning)
+    return pd.concat(tables, ignore_index=True)
 
 
-def _dotted(table: Mapping[str, Any]) -> dict[str, Any]:
-    """TOML reads `source.dip_deg = …` as a table within a table."""
-    flat: dict[str, Any] = {}
-    for name, value in table.items():
-        if isinstance(value, Mapping):
-            flat |= {f"{name}.{inner}": each for inner, each in _dotted(value).items()}
-        else:
-            flat[name] = value
-    return flat
+def _described(scenario: Scenario, motion: Motion) -> dict[str, Any]:
+    site, pga_g = motion.station, np.abs(motion.acceleration_m_s2).max(axis=1) / G_M_S2
+    return {
+        "station": site.code,
+        "seed": motion.seed,
+        "rhypo_km": hypocentral_km(scenario, [site])[0],
+        "site_from": site_basis(site, scenario.site),
+        "p_s": motion.p_s,
+        "s_s": motion.s_s,
+        **dict(zip(("pga_east_g", "pga_north_g", "pga_up_g"), pga_g, strict=True)),
+        "synthetic": True,
+    }
+
+
+def _motion_writer(
+    path: Path, scenario: Scenario, sites: Sequence[Station], seeds: range, layout: str
+) -> Callable[[Motion], None]:
+    """Several realisations get a folder each."""
+    folders = {seed: Folder(path / f"seed{seed}" if len(seeds) > 1 else path) for seed in seeds}
+    if len({safe_name(site.code).casefold() for site in sites}) < len(sites):
+        raise SismotecaError("two stations' codes would make the same file name")
+    source = scenario.source
+
+    def write(motion: Motion) -> None:
+        site = motion.station
+        repi_km, _ = polar(source.latitude, source.longitude, site.latitude, site.longitude)
+        header = Header(
+            dt_s=motion.dt_s,
+            synthetic=True,
+            network=site.network,
+            station=site.code.removeprefix(f"{site.network}."),
+            latitude=site.latitude,
+            longitude=site.longitude,
+            vs30_m_s=site.vs30_m_s,
+            event=f"{scenario.name} seed {motion.seed}",
+            event_latitude=source.latitude,
+            event_longitude=source.longitude,
+            depth_km=source.depth_km,
+            mw=source.mw,
+            repi_km=float(repi_km),
+        )
+        east, north, up = motion.acceleration_m_s2
+        channels = [Channel("E", east, 90), Channel("N", north, 0), Channel("Z", up, vertical=True)]
+        write_waveforms(header, channels, layout, folders[motion.seed], site.code)
+
+    return write

@@ -1,25 +1,63 @@
 """Simulated against recorded spectra (Flores 2024, ch. 5)."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
+from sqlalchemy import Connection
 
-from sismoteca.analysis.fault.runs import Measure, Run, jobs_of, jobs_worth_a_pool, run_here
+from sismoteca.analysis.fault.members import Changes, Member, ScenarioLike, only_member
+from sismoteca.analysis.fault.runs import (
+    EAST_NORTH_DEG,
+    Measure,
+    Run,
+    distinct_periods,
+    jobs_of,
+    jobs_worth_a_pool,
+    run_here,
+    simulate_job,
+)
 from sismoteca.analysis.fault.scenario import Scenario
 from sismoteca.analysis.fault.site import Station, site_basis
 from sismoteca.analysis.fault.source import SlipModel
-from sismoteca.motion.rupture.geometry import polar
+from sismoteca.analysis.fault.stations import (
+    Connect,
+    describe_sites,
+    hypocentral_km,
+    stored_stations,
+    told_apart,
+)
+from sismoteca.archive.ids import find_id
+from sismoteca.archive.rows import fetch
+from sismoteca.errors import SismotecaError
+from sismoteca.motion.geodesy import rough_distance_km
 from sismoteca.motion.units import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+log = logging.getLogger(__name__)
+
 COMPONENTS = ("h1", "h2", "vertical", "gm")
 ACCEPTABLE, HIGH = 0.7, 1.1  # limits of |ln(observed / simulated)|, Table 5.1
+PERIODS_S = (0, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.75, 1, 1.5, 2, 3, 5)
+_SAME_PLACE_KM = 100.0
+
+_RECORDS = """SELECT record_id, station_id, r.station_latitude, r.station_longitude,
+        (SELECT min(azimuth_deg) FROM channels c
+            WHERE c.record_id = f.record_id AND component = 'h1') AS h1_deg,
+        (SELECT min(azimuth_deg) FROM channels c
+            WHERE c.record_id = f.record_id AND component = 'h2') AS h2_deg
+    FROM (SELECT record_id, rhypo_km FROM flatfile WHERE event_id = :id) f
+    JOIN store.record r USING (record_id) ORDER BY f.rhypo_km, record_id"""
+_PSA = """SELECT psa(record_id, period_s, component) AS psa_g
+    FROM unnest(CAST(:ids AS text[])) WITH ORDINALITY r (record_id, i),
+        unnest(CAST(:components AS text[])) WITH ORDINALITY c (component, j),
+        unnest(CAST(:periods AS float8[])) WITH ORDINALITY p (period_s, k) ORDER BY i, j, k"""
 
 
 @dataclass(frozen=True)
@@ -88,7 +126,8 @@ class Validation:
     def plot(self) -> "Figure":
         from sismoteca.analysis.fault.plots import plot_fit
 
-        return plot_fit(self)
+        title = f"{self.scenario.name}: {len(self.seeds)} synthetic realisations"
+        return plot_fit(self.residuals, self.summary, COMPONENTS, (ACCEPTABLE, HIGH), title)
 
 
 def fit_class(ln_ratio: float) -> str:
@@ -96,12 +135,6 @@ def fit_class(ln_ratio: float) -> str:
         return "acceptable"
     degree = "high" if abs(ln_ratio) <= HIGH else "critical"
     return f"{degree} {'underestimate' if ln_ratio > 0 else 'overestimate'}"
-
-
-def hypocentral_km(scenario: Scenario, stations: Sequence[Station]) -> Array:
-    source = scenario.source
-    places = np.array([(station.latitude, station.longitude) for station in stations]).T
-    return np.hypot(polar(source.latitude, source.longitude, *places)[0], source.depth_km)
 
 
 def validate(
@@ -120,3 +153,82 @@ def validate(
     logs = np.log(np.maximum(psa_g, 1e-30)).mean(axis=0)  # a point source has true nodes
     with_gm = np.concatenate([logs, logs[:, :2].mean(axis=1, keepdims=True)], axis=1)
     return Validation(scenario, observed, seeds, np.exp(with_gm), model)
+
+
+def to_compare(
+    connect: Connect,
+    scenario: ScenarioLike,
+    changes: Changes | None,
+    event: str,
+    periods: Iterable[float],
+) -> tuple[Member, Observed]:
+    """The scenario, read and checked, and the records of the archive's event."""
+    member = only_member(scenario, changes, connect)
+    with connect() as connection:
+        event_id = find_id(connection, "event", event)
+        observed = _observed_spectra(connection, event_id, distinct_periods(periods))
+        sql = "SELECT latitude, longitude FROM events WHERE event_id = :id"
+        [place] = fetch(connection, sql, id=event_id)
+    source = member.scenario.source
+    if place.latitude is not None:
+        away_km = rough_distance_km(*place, source.latitude, source.longitude)
+        if away_km > _SAME_PLACE_KM:
+            log.warning("warning: the scenario's epicentre is %.0f km from %s", away_km, event)
+    describe_sites(member.scenario, observed.stations)
+    return member, observed
+
+
+def _observed_spectra(
+    connection: Connection, event_id: str, periods_s: Sequence[float]
+) -> Observed:
+    """Of the event's rows in `flatfile`, nearest first."""
+    records = fetch(connection, _RECORDS, id=event_id)
+    stored = stored_stations(connection, [record.station_id for record in records])
+    ids, stations, azimuths_deg, oriented = [], [], [], []
+    for record in records:
+        values = dict(stored.get(record.station_id, {}))
+        if record.station_latitude is not None:  # where it stood then
+            values |= {"latitude": record.station_latitude, "longitude": record.station_longitude}
+        if values.get("latitude") is None:
+            log.warning("warning: %s has no coordinates, and is left out", record.record_id)
+            continue
+        ids.append(record.record_id)
+        stations.append(Station(**values))
+        oriented.append(None not in (record.h1_deg, record.h2_deg))
+        azimuths_deg.append((record.h1_deg, record.h2_deg) if oriented[-1] else EAST_NORTH_DEG)
+    rows = fetch(connection, _PSA, ids=ids, components=list(COMPONENTS), periods=list(periods_s))
+    shape = len(ids), len(COMPONENTS), len(periods_s)
+    psa_g = np.array([row.psa_g for row in rows], float).reshape(shape)
+    psa_g[~np.array(oriented, bool), :2] = np.nan  # only their mean can be compared
+    if not np.isfinite(psa_g).any():
+        raise SismotecaError(f"{event_id} has no accepted record that is usable at these periods")
+    return Observed(tuple(periods_s), ids, told_apart(stations), azimuths_deg, psa_g)
+
+
+class Recorded(NamedTuple):
+    acceleration_m_s2: dict[str, Array]  # by h1, h2 and vertical
+    dt_s: float
+    start_s: float | None  # after the origin; None without a clock
+    p_s: float  # after the first sample
+
+
+def traces_figure(
+    validation: Validation, stations: Sequence[str], recorded: Callable[[str], Recorded]
+) -> "Figure":
+    """Records, which `recorded` gives by their ids, beside the first realisation."""
+    from sismoteca.analysis.fault.plots import Pair, plot_traces
+
+    observed, pairs = validation.observed, []
+    codes = [station.code for station in observed.stations]
+    if unknown := [code for code in stations if code not in codes]:
+        raise SismotecaError(f"{unknown[0]} is not one of the stations: {', '.join(codes)}")
+    spread = sorted(set(np.linspace(0, len(codes) - 1, 6).round().astype(int)))
+    seeds = validation.seeds[:1]
+    jobs = list(jobs_of(validation.scenario, observed.stations, seeds, validation.model))
+    for index in [codes.index(code) for code in stations] or spread:
+        record, motion = recorded(observed.record_ids[index]), simulate_job(jobs[index])
+        # With no clock, the P waves are lined up.
+        start_s = motion.p_s - record.p_s if record.start_s is None else record.start_s
+        place = validation.rhypo_km[index], observed.azimuths_deg[index]
+        pairs.append(Pair(motion, *place, record.acceleration_m_s2, start_s, record.dt_s))
+    return plot_traces(pairs)

@@ -1,25 +1,37 @@
-"""Calibrating the stochastic model to a ground-motion model, and checking the result."""
+"""Calibrating the stochastic model to a ground-motion model, and the JSON file of the result."""
 
+import json
 import logging
-from collections.abc import Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sismoteca.analysis.models import Model
-from sismoteca.analysis.stochastic.optimisation import first_guess, optimised, surrogate_means
-from sismoteca.analysis.stochastic.relations import Relations
-from sismoteca.analysis.stochastic.scenarios import Ranges, cespedes_d5_95_s
+from sismoteca.analysis.models.published import is_published
+from sismoteca.analysis.stochastic.relations import (
+    Relations,
+    first_guess,
+    optimised,
+    surrogate_means,
+)
+from sismoteca.analysis.stochastic.scenarios import RANGES, Range, Ranges, cespedes_d5_95_s
 from sismoteca.analysis.stochastic.surrogate import (
+    AXES,
     PERIODS_S,
     Map,
     Surrogate,
     build_surrogate,
     simulated_means,
 )
-from sismoteca.analysis.targets.scenario import Scenario, Site, predicted
-from sismoteca.errors import SismotecaError
+from sismoteca.analysis.targets.scenario import Scenario, Site, checked_class, predicted
+from sismoteca.errors import BadFile, SismotecaError
 from sismoteca.motion.matching.target import BAND_S
 from sismoteca.motion.units import Array
 
@@ -27,6 +39,9 @@ log = logging.getLogger(__name__)
 
 IN_BAND = np.flatnonzero((BAND_S[0] <= PERIODS_S) & (BAND_S[1] >= PERIODS_S))
 _LEAST_PERIODS_IN_BAND = 3
+POOR_FIT = 0.2
+# To be raised when the process or `AXES` change, and with them what the coefficients mean.
+_FORMAT = "sismoteca scenario calibration 1"
 
 
 @dataclass(frozen=True)
@@ -79,6 +94,24 @@ class Calibration:
         return pd.DataFrame(rows)
 
 
+def reference_to(given: object, model: Model) -> str:
+    """What finds the model again from any folder. `given` is how the user named it."""
+    if not isinstance(given, str | Path) or is_published(str(given)):
+        return model.name
+    return str(Path(given).resolve() if Path(given).is_file() else given)
+
+
+def ranges_for(
+    model: Model, classes: Iterable[str] | None, **given: Range | None
+) -> dict[str, Ranges]:
+    """The usual ranges of each class, by default of all that the model covers, but for `given`."""
+    offered = [name for name in RANGES if name in (model.classes or RANGES)]
+    if not (names := [checked_class(name) for name in classes or offered]):
+        raise SismotecaError(f"{model.name} covers neither interface nor intraslab events")
+    changes = {name: ends for name, ends in given.items() if ends}
+    return {name: replace(RANGES[name], **changes) for name in names}
+
+
 def calibrate(
     model: Model,
     site: Site,
@@ -105,6 +138,12 @@ def calibrate(
         )
         relations[name] = fitted
         scores[name] = accuracy(means, expected_means(model, name, others, site))
+        if (error := scores[name]["mean_error"]) > POOR_FIT:
+            log.warning(
+                "warning: %s spectra miss the model by %.0f%% on average: narrow the ranges, or "
+                "use --match when simulating",
+                *(name, 100 * error),
+            )
     witness = {name: _witness(model, name, each, site) for name, each in ranges.items()}
     return Calibration(model.name, dict(site), relations, witness, scores)
 
@@ -162,3 +201,53 @@ def _witness(model: Model, tectonic_class: str, ranges: Ranges, site: Site) -> l
     corners = np.array([ranges.mw, ranges.distance_km, ranges.depth_km]).T
     values = expected_means(model, tectonic_class, corners, site)[:, :-1:4]
     return values[np.isfinite(values)].tolist()
+
+
+@cache
+def shipped_calibration() -> Calibration:
+    """Made by `sismoteca simulate calibrate -o idini2017.json`."""
+    return _parsed(json.loads((files(__package__) / "idini2017.json").read_bytes()))
+
+
+def read_calibration(path: Path) -> Calibration:
+    try:
+        return _parsed(json.loads(path.read_bytes()))
+    except (ValueError, LookupError, TypeError, AttributeError, SismotecaError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise BadFile(f"{path}: it is not a file of `simulate calibrate`: {cause}") from None
+
+
+def calibration_json(calibration: Calibration) -> bytes:
+    text = json.dumps(_plain({"format": _FORMAT, **asdict(calibration)}), indent=1)
+    in_rows = re.sub(r"\[[^\[\]{}\"]*\]", lambda row: json.dumps(json.loads(row[0])), text)
+    return f"{in_rows}\n".encode()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _plain(each) for name, each in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(each) for each in value]
+    return round(float(value), 6) if isinstance(value, float) else value
+
+
+def _parsed(stored: dict[str, Any]) -> Calibration:
+    if stored["format"] != _FORMAT:
+        raise ValueError(f"its format is {stored['format']!r}, not {_FORMAT!r}")
+    relations = {checked_class(c): _relations(each) for c, each in stored["relations"].items()}
+    witness = {name: [float(each) for each in stored["witness"][name]] for name in relations}
+    site = {**stored["site"], "vs30_m_s": float(stored["site"]["vs30_m_s"])}
+    return Calibration(str(stored["model"]), site, relations, witness, stored["scores"])
+
+
+def _relations(stored: dict[str, Any]) -> Relations:
+    shape_terms, size_terms = (
+        [tuple(map(int, (mw, distance, depth))) for mw, distance, depth in stored[name]]
+        for name in ("shape_terms", "size_terms")
+    )
+    shape = np.array(stored["shape"], float).reshape(len(shape_terms), len(AXES))
+    size = np.array(stored["size"], float).reshape(len(size_terms))
+    if not (np.isfinite(shape).all() and np.isfinite(size).all()):
+        raise ValueError("some coefficients are not numbers")
+    ranges = Ranges(**{name: tuple(ends) for name, ends in stored["ranges"].items()})
+    return Relations(ranges, shape_terms, shape, size_terms, size)

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from sismoteca.analysis.models import MODELS
-from sismoteca.analysis.stochastic.calibration import IN_BAND, expected_means
-from sismoteca.analysis.stochastic.scenarios import RANGES, cespedes_d5_95_s
-from sismoteca.analysis.stochastic.stored import (
+from sismoteca.analysis.stochastic.calibration import (
+    IN_BAND,
     calibration_json,
+    expected_means,
     read_calibration,
     shipped_calibration,
 )
+from sismoteca.analysis.stochastic.scenarios import RANGES, cespedes_d5_95_s
 from sismoteca.analysis.targets.scenario import ROCK
 from sismoteca.api.fit import fit
 from sismoteca.api.simulate import calibrate, simulate_scenario

@@ -1,9 +1,10 @@
-"""What a finite-fault simulation takes from files and from an archive."""
+"""The stations of a run, from files or from an archive."""
 
 import logging
-import re
+import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,38 +13,79 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
-from sismoteca.analysis.fault.runs import EAST_NORTH_DEG
-from sismoteca.analysis.fault.scenario import FaultSource
-from sismoteca.analysis.fault.site import Station
-from sismoteca.analysis.fault.source import SlipModel
-from sismoteca.analysis.fault.validation import COMPONENTS, Observed
-from sismoteca.archive.ids import find_id
+from sismoteca.analysis.fault.scenario import Scenario
+from sismoteca.analysis.fault.site import Station, site_basis, vs30_of_station
+from sismoteca.archive.query import run_query
 from sismoteca.archive.rows import fetch, group_by
 from sismoteca.errors import BadFile, SismotecaError
 from sismoteca.io.contents import Contents, SourceFile, StationClaim
 from sismoteca.io.readers import read_file
-from sismoteca.io.tables.cells import is_missing
-from sismoteca.io.tables.columns import key
-from sismoteca.io.tables.kinds import is_known
-from sismoteca.io.tables.opening import open_tables
-from sismoteca.io.tables.vocabulary import STATIONS
+from sismoteca.io.tables.stations import soil_classes
+from sismoteca.io.writers.tables import to_frame
+from sismoteca.motion.rupture.geometry import polar
 from sismoteca.motion.units import Array
 
 log = logging.getLogger(__name__)
 
-_CLASS_COLUMNS = {"soilclass", "soiltype", "soiltypecode", "tipodesuelo", "tiposuelo"}
+Connect = Callable[[], AbstractContextManager[Connection]]  # called only if an archive is needed
+Stations = str | os.PathLike[str] | Iterable[str | os.PathLike[str] | Station]
 
-_RECORDS = """SELECT record_id, station_id, r.station_latitude, r.station_longitude,
-        (SELECT min(azimuth_deg) FROM channels c
-            WHERE c.record_id = f.record_id AND component = 'h1') AS h1_deg,
-        (SELECT min(azimuth_deg) FROM channels c
-            WHERE c.record_id = f.record_id AND component = 'h2') AS h2_deg
-    FROM (SELECT record_id, rhypo_km FROM flatfile WHERE event_id = :id) f
-    JOIN store.record r USING (record_id) ORDER BY f.rhypo_km, record_id"""
-_PSA = """SELECT psa(record_id, period_s, component) AS psa_g
-    FROM unnest(CAST(:ids AS text[])) WITH ORDINALITY r (record_id, i),
-        unnest(CAST(:components AS text[])) WITH ORDINALITY c (component, j),
-        unnest(CAST(:periods AS float8[])) WITH ORDINALITY p (period_s, k) ORDER BY i, j, k"""
+_FAR_KM = 1000.0
+
+
+def station_list(
+    stations: Stations | None, sql: str | None, scenarios: Sequence[Scenario], connect: Connect
+) -> tuple[list[Station], list[str]]:
+    """The stations, checked; and why some of a file's were left out."""
+    if (stations is None) == (sql is None):
+        raise SismotecaError("give the stations by one of --stations and --sql")
+    given = [stations] if isinstance(stations, str | os.PathLike) else list(stations or ())
+    if sql is not None:
+        with connect() as connection:
+            rows = to_frame(run_query(connection, sql, None))
+        with connect() as connection:
+            given += _stations_of_frame(connection, rows)
+    sites, left_out = read_station_files(Path(s) for s in given if not isinstance(s, Station))
+    sites += [each for each in given if isinstance(each, Station)]
+    for cause in left_out:
+        log.warning("warning: left out: %s", cause)
+    if not sites:
+        raise SismotecaError("there is no station with coordinates")
+    [(code, count)] = Counter(site.code for site in sites).most_common(1)
+    if count > 1:
+        raise SismotecaError(f"{count} stations have the code {code}")
+    for site in sites:
+        if not (abs(site.latitude) <= 90 and abs(site.longitude) <= 360):
+            raise SismotecaError(f"station {site.code}: latitude or longitude is out of range")
+        if site.vs30_m_s is not None and not 30 <= site.vs30_m_s <= 5000:
+            raise SismotecaError(f"station {site.code}: vs30_m_s must be from 30 to 5000")
+        for scenario in scenarios:
+            vs30_of_station(site, scenario.site)  # an unknown class fails now
+    describe_sites(scenarios[0], sites)
+    return sites, left_out
+
+
+def describe_sites(scenario: Scenario, sites: Sequence[Station]) -> None:
+    bases = Counter(site_basis(site, scenario.site) for site in sites)
+    if bases["default"] and scenario.site.use_vs30:
+        log.info(
+            "%d of %d stations have no Vs30 or soil_class, and take site.default_vs30_m_s: %g.",
+            *(bases["default"], len(sites), scenario.site.default_vs30_m_s),
+        )
+    if scenario.site.use_hv and (lacking := len(sites) - bases["hv"]):
+        log.warning("warning: %d of %d stations have no H/V curve", lacking, len(sites))
+    if far := int(np.sum(hypocentral_km(scenario, sites) > _FAR_KM)):
+        log.warning(
+            "warning: %d of %d stations are over %g km away, too far for direct rays through "
+            "flat layers",
+            *(far, len(sites), _FAR_KM),
+        )
+
+
+def hypocentral_km(scenario: Scenario, stations: Sequence[Station]) -> Array:
+    source = scenario.source
+    places = np.array([(station.latitude, station.longitude) for station in stations]).T
+    return np.hypot(polar(source.latitude, source.longitude, *places)[0], source.depth_km)
 
 
 def read_station_files(paths: Iterable[Path]) -> tuple[list[Station], list[str]]:
@@ -54,12 +96,12 @@ def read_station_files(paths: Iterable[Path]) -> tuple[list[Station], list[str]]
     known: dict[tuple[str, str], dict[str, Any]] = {}
     left_out = []
     for path in paths:
-        kind, contents = _read(path)
+        kind, contents = read_contents(path)
         if not contents.stations:
             rows = [f"line {line}: {cause}" for line, cause in contents.refused_rows[:1]]
             raise BadFile(": ".join([f"{path}: it lists no station", *rows, *contents.questions]))
         left_out += [f"{path}, line {line}: {cause}" for line, cause in contents.refused_rows]
-        classes = _soil_classes(path) if kind == "table" else {}
+        classes = soil_classes(path.read_bytes()) if kind == "table" else {}
         for claim in sorted(contents.stations, key=_epoch):
             values = _values(claim) | {"soil_class": classes.get(claim.station)}
             said = {name: value for name, value in values.items() if value not in (None, "")}
@@ -73,7 +115,7 @@ def read_station_files(paths: Iterable[Path]) -> tuple[list[Station], list[str]]
     return told_apart(stations), left_out
 
 
-def stations_of_frame(connection: Connection, rows: pd.DataFrame) -> list[Station]:
+def _stations_of_frame(connection: Connection, rows: pd.DataFrame) -> list[Station]:
     """Rows of a user's query. With a `station_id`, what they leave out comes from the archive."""
     named = {"station": "code", "latitude": "latitude", "longitude": "longitude"}
     if "station_id" not in rows and not set(named) <= set(rows):
@@ -82,7 +124,7 @@ def stations_of_frame(connection: Connection, rows: pd.DataFrame) -> list[Statio
     stored = {}
     if "station_id" in rows:
         rows = rows.dropna(subset="station_id").drop_duplicates("station_id")
-        stored = _stored_stations(connection, list(map(str, rows.station_id)))
+        stored = stored_stations(connection, list(map(str, rows.station_id)))
     stations = []
     for row in rows.drop_duplicates(list({"station_id", *named} & set(rows))).to_dict("records"):
         values = dict(stored.get(row.get("station_id", ""), {}))
@@ -110,60 +152,7 @@ def told_apart(stations: Sequence[Station]) -> list[Station]:
     ]
 
 
-def observed_spectra(connection: Connection, event_id: str, periods_s: Sequence[float]) -> Observed:
-    """Of the event's rows in `flatfile`, nearest first."""
-    records = fetch(connection, _RECORDS, id=event_id)
-    stored = _stored_stations(connection, [record.station_id for record in records])
-    ids, stations, azimuths_deg, oriented = [], [], [], []
-    for record in records:
-        values = dict(stored.get(record.station_id, {}))
-        if record.station_latitude is not None:  # where it stood then
-            values |= {"latitude": record.station_latitude, "longitude": record.station_longitude}
-        if values.get("latitude") is None:
-            log.warning("warning: %s has no coordinates, and is left out", record.record_id)
-            continue
-        ids.append(record.record_id)
-        stations.append(Station(**values))
-        oriented.append(None not in (record.h1_deg, record.h2_deg))
-        azimuths_deg.append((record.h1_deg, record.h2_deg) if oriented[-1] else EAST_NORTH_DEG)
-    rows = fetch(connection, _PSA, ids=ids, components=list(COMPONENTS), periods=list(periods_s))
-    shape = len(ids), len(COMPONENTS), len(periods_s)
-    psa_g = np.array([row.psa_g for row in rows], float).reshape(shape)
-    psa_g[~np.array(oriented, bool), :2] = np.nan  # only their mean can be compared
-    if not np.isfinite(psa_g).any():
-        raise SismotecaError(f"{event_id} has no accepted record that is usable at these periods")
-    return Observed(tuple(periods_s), ids, told_apart(stations), azimuths_deg, psa_g)
-
-
-def stored_slip_model(connection: Connection, source: FaultSource) -> SlipModel:
-    from sismoteca.ingest.derive.events.ruptures import model_arrays, models_of
-
-    try:
-        event_id = find_id(connection, "event", source.event or "")
-    except SismotecaError as error:
-        raise SismotecaError(f"source.event: {error}") from error
-    models = [m for m in models_of(connection, [event_id]).get(event_id, []) if m.slip_m]
-    if not models:
-        raise SismotecaError(f"source.event: {source.event} has no slip model in the archive")
-    for model in models:
-        patches, slip_m, _ = model_arrays(model)
-        if slip_m is not None and source.model in (None, model.name, model.file_name):
-            return SlipModel(patches, slip_m, model.rake_deg and np.array(model.rake_deg, float))
-    names = ", ".join(model.file_name for model in models)
-    raise SismotecaError(f"source.model: {source.event} has no {source.model!r}, only {names}")
-
-
-def read_slip_model(path: Path) -> SlipModel:
-    try:
-        for model in _read(path)[1].ruptures:
-            if model.slip_m is not None:
-                return SlipModel(model.patches, model.slip_m, model.rake_deg)
-    except BadFile as error:
-        raise BadFile(f"source.file: {error}") from error
-    raise BadFile(f"source.file: {path} holds no slip model")
-
-
-def _read(path: Path) -> tuple[str, Contents]:
+def read_contents(path: Path) -> tuple[str, Contents]:
     try:
         kind, contents = read_file(SourceFile(path.name, path.read_bytes()))
     except OSError as error:
@@ -204,21 +193,7 @@ def _curve(points: Sequence[Sequence[float]]) -> tuple[Array, Array] | None:
     return (frequency_hz, ratio) if len(table) else None
 
 
-def _soil_classes(path: Path) -> dict[str, str]:
-    """`ingest` keeps no class. A column `site_class` is not read: its scheme is not known."""
-    classes = {}
-    for table in open_tables(path.read_bytes(), is_known):
-        own = [index for index, name in enumerate(table.header) if key(name) in _CLASS_COLUMNS]
-        if not own or not (code := STATIONS.match(table.header, {}).get("station")):
-            continue
-        for station, name in zip(table.texts(code.index), table.texts(own[0]), strict=True):
-            if not is_missing(name):
-                without_network = re.sub(r"^[A-Z0-9]{1,2}\.", "", station)
-                classes[station] = classes[without_network] = name
-    return classes
-
-
-def _stored_stations(connection: Connection, ids: list[str]) -> dict[str, dict[str, Any]]:
+def stored_stations(connection: Connection, ids: list[str]) -> dict[str, dict[str, Any]]:
     def by_station(view: str, order: str) -> dict[str, list[Any]]:
         sql = f"SELECT * FROM {view} WHERE station_id = ANY(:ids) ORDER BY {order}"
         return group_by(fetch(connection, sql, ids=ids), "station_id")
