@@ -1,40 +1,19 @@
 """Array surveys from their files. None of it needs an archive."""
 
-import os
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-import pandas as pd
-
-from sismoteca.analysis.survey import seg2
-from sismoteca.analysis.survey.dispersion import (
-    BAND_HZ,
-    METHODS,
-    WINDOW_S,
-    Dispersion,
-    active_dispersion,
-    fk_dispersion,
-    spac_dispersion,
-)
-from sismoteca.analysis.survey.recordings import Coordinates, Recording, place, split_shots
-from sismoteca.analysis.survey.tables import parse_coordinates, parse_curve
-from sismoteca.errors import BadFile, SismotecaError
-from sismoteca.io.contents import SourceFile
-from sismoteca.io.inputs import Input, list_files, open_inputs
-from sismoteca.io.parsing.text import decode
-from sismoteca.io.readers import read_file
+from sismoteca.analysis.survey.dispersion import BAND_HZ, WINDOW_S, Dispersion
+from sismoteca.analysis.survey.files import Curve, read_curves, read_dispersion
+from sismoteca.analysis.survey.recordings import Coordinates
+from sismoteca.io.inputs import PathLike, Paths, as_paths
 
 if TYPE_CHECKING:
     from sismoteca.analysis.survey.inversion import Inversion
 
-PathLike = str | os.PathLike[str]
-
 
 def dispersion(
-    paths: PathLike | Iterable[PathLike],
+    paths: Paths,
     *,
     coordinates: PathLike | Coordinates | None = None,
     method: str = "hfk",
@@ -42,106 +21,80 @@ def dispersion(
     band_hz: Sequence[float] = BAND_HZ,
     window_s: float = WINDOW_S,
 ) -> Dispersion:
-    """The Rayleigh-wave curve of an array's verticals. Has `curve` and `plot()`.
+    """Measure the Rayleigh-wave dispersion curve of an array's vertical sensors.
 
-    `coordinates` is a file, or x and y in metres by station. `shot_m` is a shot's x and y.
+    Parameters
+    ----------
+    paths
+        Files or folders with the sensors' recordings, or SEG-2 shots.
+    coordinates
+        A table of station, x and y in metres, or a mapping from station to (x, y). SEG-2 shots
+        can do without it, and are listed by channel number.
+    method
+        For noise, `fk`, `hfk` (Capon's) or `spac`. For shots, `active`.
+    shot_m
+        The x and y of the shots, in metres.
+    band_hz
+        The lowest and highest frequencies to search, in hertz.
+    window_s
+        The length of a window of noise, in seconds.
+
+    Returns
+    -------
+    Dispersion
+        Its `curve` has the frequencies that the array resolves, and `plot()` draws it.
+
+    Examples
+    --------
+    A pulse that runs along twelve geophones at 200 m/s:
+
+    >>> import numpy as np
+    >>> places = {f"G{n}": (10.0 + 2 * n, 0.0) for n in range(12)}
+    >>> for name, (x, _) in places.items():
+    ...     lag = (np.arange(500) * 0.002 - 0.1 - x / 200) / 0.008
+    ...     header = f"station: {name}\\nstart: 2020-01-01T00:00:00\\ndt: 0.002\\nHHZ"
+    ...     noise = np.random.default_rng(int(x)).normal(0, 1e-3, 500)
+    ...     np.savetxt(f"{name}.txt", lag * np.exp(-(lag**2)) + noise, header=header)
+    >>> files = [f"{name}.txt" for name in places]
+    >>> found = sismoteca.dispersion(files, coordinates=places, method="active", shot_m=(0, 0))
+    >>> round(found.curve.velocity_m_s.median())
+    200
     """
-    if method not in METHODS:
-        raise SismotecaError(f"the method is one of {', '.join(METHODS)}, not {method!r}")
-    if shot_m is not None and method != "active":
-        raise SismotecaError("--shot-m goes with the method active")
-    source_m = None if shot_m is None else _pair(shot_m, "the shot's place is X,Y in metres")
-    band = _pair(band_hz, "the band is LOW,HIGH in hertz")
-    if isinstance(coordinates, str | os.PathLike):
-        with _naming(coordinates):
-            coordinates = parse_coordinates(decode(Path(coordinates).read_bytes()))
-
-    shots = []
-    recordings: list[Recording] = []
-    for item in _inputs(paths):
-        if not seg2.is_seg2(item.data):
-            recordings += _verticals(item)
-            continue
-        with _naming(item.path):
-            if method != "active":
-                raise BadFile("SEG-2 files are read as shots, by the method active")
-            shots.append(seg2.read_shot(item.data, coordinates, source_m))
-    if shots and not recordings:
-        return active_dispersion(shots, band_hz=band)
-    if coordinates is None:
-        raise SismotecaError("give the sensors' places with --coordinates")
-    layout = place(recordings, coordinates)
-    if method == "spac":
-        return spac_dispersion(layout, band_hz=band, window_s=window_s)
-    if method != "active":
-        return fk_dispersion(layout, capon=method == "hfk", band_hz=band, window_s=window_s)
-    if source_m is None:
-        raise SismotecaError("give the shot's place with --shot-m X,Y")
-    return active_dispersion(shots + split_shots(layout, source_m), band_hz=band)
+    return read_dispersion(as_paths(paths), coordinates, method, shot_m, band_hz, window_s)
 
 
 def invert(
-    curves: PathLike | pd.DataFrame | Iterable[PathLike | pd.DataFrame],
-    *,
-    columns: Sequence[str] | None = None,
-    **settings: Any,
+    curves: Curve | Iterable[Curve], *, columns: Sequence[str] | None = None, **settings: Any
 ) -> "Inversion":
-    """One ground for all the curves. Has `profile()`, `vs30_m_s`, `vs30_sigma`, `misfit`, `plot()`.
+    """Find the layered ground that fits one site's dispersion curves, and its Vs30.
 
-    `columns` names those of files whose header does not. `settings` are `layers`, `seed`,
-    `evaluations`, `poisson`, `reversals` and `least_spread`.
+    Parameters
+    ----------
+    curves
+        Files, or tables with `frequency_hz`, `velocity_m_s` and perhaps `velocity_std_m_s`.
+    columns
+        The names of the columns in order, for files whose header does not give their units.
+    **settings
+        `layers` counts the half-space (4). `evaluations` is how many grounds the search tries
+        (20,000), and `seed` makes it repeatable (0). `poisson` is the range of Poisson's ratio
+        (0.2 to 0.495). `reversals` lets a layer be slower than the one above. `least_spread` is
+        the least standard deviation, as a share of the velocity (0.05).
+
+    Returns
+    -------
+    Inversion
+        It has `vs30_m_s`, `vs30_sigma` (natural log), `misfit`, `profile()` and `plot()`.
+
+    Examples
+    --------
+    In uniform ground, Rayleigh waves travel at 0.92 times Vs when Poisson's ratio is 0.25:
+
+    >>> import pandas as pd
+    >>> curve = pd.DataFrame({"frequency_hz": [3, 6, 12, 24], "velocity_m_s": 368})
+    >>> found = sismoteca.invert(curve, layers=2, evaluations=1000, poisson=(0.25, 0.25))
+    >>> round(found.vs30_m_s, -1)
+    400.0
     """
-    from sismoteca.analysis.survey.inversion import invert_curve
+    from sismoteca.analysis.survey.inversion import invert_curve  # disba is slow to import
 
-    tables = []
-    for curve in [curves] if isinstance(curves, str | os.PathLike | pd.DataFrame) else curves:
-        if isinstance(curve, pd.DataFrame):
-            tables.append(curve)
-        else:
-            with _naming(curve):
-                tables.append(parse_curve(decode(Path(curve).read_bytes()), columns))
-    if not tables:
-        raise SismotecaError("there is no curve to invert")
-    return invert_curve(pd.concat(tables), **settings)
-
-
-def _pair(values: Sequence[float], form: str) -> tuple[float, float]:
-    if len(values) != 2 or not np.isfinite(values).all():
-        raise SismotecaError(form)
-    return values[0], values[1]
-
-
-@contextmanager
-def _naming(path: PathLike) -> Iterator[None]:
-    try:
-        yield
-    except BadFile as error:
-        raise BadFile(f"{path}: {error}") from error
-
-
-def _inputs(paths: PathLike | Iterable[PathLike]) -> Iterator[Input]:
-    listed = [paths] if isinstance(paths, str | os.PathLike) else paths
-    for path in list_files(map(Path, listed)):
-        for item in open_inputs(path):
-            if isinstance(item, BadFile):
-                raise item
-            yield item
-
-
-def _verticals(item: Input) -> Iterator[Recording]:
-    traces = read_file(SourceFile(item.name, item.data))[1].traces
-    if not traces:
-        raise BadFile(f"{item.path}: the file holds no waveform")
-    for trace in traces:
-        if trace.auxiliary or trace.dip_deg is None or abs(trace.dip_deg) != 90:
-            continue
-        if trace.start_time is None or not trace.clock_trusted:
-            raise BadFile(f"{item.path}: an array needs each recording's exact start time")
-        yield Recording(
-            network=trace.network,
-            station=trace.station,
-            channel=f"{trace.location}.{trace.channel}".lstrip("."),
-            start_s=trace.start_time.timestamp(),
-            dt_s=trace.dt_s,
-            samples=trace.samples if trace.dip_deg < 0 else -trace.samples,
-        )
+    return invert_curve(read_curves(curves, columns), **settings)

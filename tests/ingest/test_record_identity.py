@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from sismoteca.io.parsing.housing import housing_by_name
+from sismoteca.io.parsing.header_claims import housing_by_name
 from tests.io import samples, samples_world
 from tests.planted import QUAKE, catalogue, csn_files, motion, only_record, peak, put, seed_files
 

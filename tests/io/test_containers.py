@@ -17,9 +17,8 @@ import pytest
 import sismoteca
 from sismoteca.errors import BadFile
 from sismoteca.io import limits
-from sismoteca.io.containers import unpack
 from sismoteca.io.contents import SourceFile
-from sismoteca.io.inputs import open_inputs
+from sismoteca.io.inputs import open_inputs, unpack
 from sismoteca.io.readers import read_file
 from tests.io import samples
 from tests.planted import catalogue, csn_files, motion, only_record, put

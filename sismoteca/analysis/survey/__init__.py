@@ -1,1 +1,1 @@
-"""Array surveys: recordings to a dispersion curve, and curves to a profile of velocities."""
+"""Site surveys: H/V of noise, dispersion curves of arrays, and profiles of velocities."""

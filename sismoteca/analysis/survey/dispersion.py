@@ -56,7 +56,7 @@ class Dispersion:
     def plot(self) -> "Figure":
         from sismoteca.analysis.survey.plots import plot_dispersion
 
-        return plot_dispersion(self)
+        return plot_dispersion(self.curve, self.limits, METHODS[self.method], **vars(self.image))
 
 
 def fk_dispersion(

@@ -14,6 +14,7 @@ _ROOT_STEP = 0.01  # of the slowest Vs
 _SKEWS = (0.02, 2.0)  # from every layer near the top of Poisson's range, to most low in it
 # A high Poisson's ratio comes from pore water, which cannot raise Vp without limit.
 _MOST_SOIL_VP_M_S, _MOST_VP_VS_IN_ROCK = 2500.0, 2.2
+_NO_MODE = 1e3  # the residual of a ground whose curve cannot be traced
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,26 @@ class Ground:
             return 1000 * surf96(periods_s, *layers, 0, 0, _DUNKIN, step_km_s, 0.025)[order]
         except (DispersionError, ZeroDivisionError):
             return np.full(len(frequencies_hz), np.nan)
+
+
+@dataclass(frozen=True)
+class Target:
+    """The measured curve that a ground should give."""
+
+    frequencies_hz: Array
+    velocities_m_s: Array
+    spreads: Array  # standard deviation over velocity
+
+    def residuals(self, ground: Ground) -> Array:
+        """In slowness, over its deviation: the mean of the deviations above and below."""
+        ratios = self.velocities_m_s / ground.rayleigh_m_s(self.frequencies_hz)
+        residuals = (ratios - 1) * (1 - self.spreads**2) / self.spreads
+        return np.where(np.isfinite(residuals), residuals, _NO_MODE)
+
+    def misfit(self, ground: Ground) -> float:
+        """Dinver's: 1 is a curve one standard deviation away, as a root mean square."""
+        residuals = self.residuals(ground)
+        return float(np.sqrt(residuals @ residuals / len(residuals)))
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from sismoteca.analysis.survey.ground import Ground, GroundSpace
+from sismoteca.analysis.survey.ground import Ground, GroundSpace, Target
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.arrays.neighbourhood import neighbourhood_search, walk_below
 from sismoteca.motion.units import Array
@@ -25,25 +25,6 @@ POISSON = (0.2, 0.495)  # dry to saturated
 _FEWEST_POINTS, _FEWEST_EVALUATIONS, _MOST_LAYERS = 4, 1000, 12
 _SEARCHES = 4  # each from its own random start, since one may settle in a local minimum
 _WALKERS = 40
-_NO_MODE = 1e3  # the residual of a ground whose curve cannot be traced
-
-
-@dataclass(frozen=True)
-class Target:
-    frequencies_hz: Array
-    velocities_m_s: Array
-    spreads: Array  # standard deviation over velocity
-
-    def residuals(self, ground: Ground) -> Array:
-        """In slowness, over its deviation: the mean of the deviations above and below."""
-        ratios = self.velocities_m_s / ground.rayleigh_m_s(self.frequencies_hz)
-        residuals = (ratios - 1) * (1 - self.spreads**2) / self.spreads
-        return np.where(np.isfinite(residuals), residuals, _NO_MODE)
-
-    def misfit(self, ground: Ground) -> float:
-        """Dinver's: 1 is a curve one standard deviation away, as a root mean square."""
-        residuals = self.residuals(ground)
-        return float(np.sqrt(residuals @ residuals / len(residuals)))
 
 
 @dataclass(frozen=True)
@@ -81,7 +62,11 @@ class Inversion:
     def plot(self) -> "Figure":
         from sismoteca.analysis.survey.plots import plot_inversion
 
-        return plot_inversion(self)
+        title = f"Vs30 {self.vs30_m_s:.0f} m/s, sigma {self.vs30_sigma:.3f}"
+        grounds = self.best, self.acceptable
+        return plot_inversion(
+            self.target, *grounds, self.misfit_limit, self.resolved_depth_m, title
+        )
 
 
 def invert_curve(

@@ -12,8 +12,8 @@ from sismoteca.errors import BadFile
 from sismoteca.ingest.sources.client import RequestFailed, TooLarge
 from sismoteca.ingest.sources.ledger import Item, Ledger, storable
 from sismoteca.ingest.sources.options import DAY_S, Options, iso
-from sismoteca.io.containers import Input
 from sismoteca.io.contents import EventReport
+from sismoteca.io.inputs import Input
 
 # Asked for below the floor, so that a known earthquake is still listed if it is revised down.
 MAGNITUDE_MARGIN = 0.5

@@ -19,8 +19,8 @@ from sismoteca.ingest.sources.options import DAY_S, Source, iso, plain_boxes
 from sismoteca.ingest.sources.replies import event_entries
 from sismoteca.ingest.sources.visits import Visit
 from sismoteca.io import limits
-from sismoteca.io.containers import Input, unpack
 from sismoteca.io.contents import SourceFile
+from sismoteca.io.inputs import Input, unpack
 from sismoteca.io.readers.records import csn_text
 from sismoteca.motion.geodesy import rough_distance_km
 

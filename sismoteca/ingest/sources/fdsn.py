@@ -16,8 +16,8 @@ from sismoteca.ingest.sources.options import DAY_S, WORLD, Box, Source, iso, pla
 from sismoteca.ingest.sources.replies import Inventory
 from sismoteca.ingest.sources.visits import Visit
 from sismoteca.io import limits
-from sismoteca.io.containers import Input
 from sismoteca.io.contents import Contents, SourceFile
+from sismoteca.io.inputs import Input
 from sismoteca.motion.arrivals import expected_shaking
 from sismoteca.motion.geodesy import EARTH_RADIUS_KM, rough_distance_km
 

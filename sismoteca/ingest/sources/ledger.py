@@ -18,8 +18,8 @@ from sismoteca.archive.rows import column, execute, fetch, insert_rows
 from sismoteca.archive.runs import Report
 from sismoteca.errors import BadFile, SismotecaError
 from sismoteca.ingest.sources.options import Source
-from sismoteca.io.containers import Input
 from sismoteca.io.contents import Flags
+from sismoteca.io.inputs import Input
 from sismoteca.parallel import Workers
 
 Writing = Callable[[], AbstractContextManager[tuple[Connection, Workers, Report]]]

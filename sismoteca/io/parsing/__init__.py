@@ -1,1 +1,1 @@
-"""What the readers share: text, numbers, times, units, channel codes, XML and tables."""
+"""What the readers share: text, numbers, times, units, channel codes, XML and GeoJSON."""

@@ -1,5 +1,6 @@
-"""What a record's header says beside its samples: its earthquake and its own peak."""
+"""What a record's header says beside its samples: its earthquake, peak and housing."""
 
+import re
 from collections.abc import Iterable
 from datetime import datetime
 
@@ -8,6 +9,17 @@ import numpy as np
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, EventReport, Magnitude, Origin, Trace
 from sismoteca.io.parsing import checks
+from sismoteca.io.parsing.times import shifted
+
+_DAY_S = 86400
+
+_ON_THE_GROUND = re.compile(r"\bFREE[ -]?FIELD\b|\bFF\b")
+_BY_PLACE = {
+    "borehole": r"\b(DOWN|BORE)-?HOLE\b",
+    "dam": r"\bCREST\b",
+    "bridge": r"\b(DECK|PIER|BENT)\b",
+    "building": r"\b(ROOF|FLOOR|BASEMENT|PENTHOUSE)\b",
+}
 
 
 def time_alias(source: str, time: datetime) -> str:
@@ -78,3 +90,21 @@ def period_s(frequency_hz: float | None) -> float | None:
 def warn_once(contents: Contents, warning: str) -> None:
     if warning not in contents.warnings:
         contents.warnings.append(warning)
+
+
+def on_nearest_day(time: datetime, origin_time: datetime) -> datetime:
+    """The same time of day, within 12 hours of the earthquake: midnight may lie between them."""
+    days = round((origin_time - time).total_seconds() / _DAY_S)
+    return shifted(time, days * _DAY_S)
+
+
+def housing(of_station: str | None, place: str) -> str | None:
+    """`place` is where at the station the sensor is: a structure's array has some on the ground."""
+    return None if _ON_THE_GROUND.search(place.upper()) else of_station
+
+
+def housing_by_name(station_name: str, place: str) -> str | None:
+    """For a format with no code. "Pacoima Dam" may be a site near one, so it says nothing."""
+    named = (kind for kind, words in _BY_PLACE.items() if re.search(words, place.upper()))
+    storeys = re.search(r"\b\d+[ -]STORE?Y\b(?!.*\bGROUNDS\b)", station_name.upper())
+    return housing(next(named, "building" if storeys else None), f"{station_name} {place}")

@@ -1,7 +1,8 @@
 """An .xlsx workbook (ECMA-376), streamed a block of rows at a time.
 
-The libraries for this take a Python call a cell, and a flatfile has millions of cells. Here Arrow
-makes the XML a column at a time. Text is an inline string, which Excel never takes for a formula.
+A flatfile has millions of cells, and XlsxWriter takes a Python call for each (it is several times
+slower: see benchmarks/workbook.py). Here Arrow makes the XML a column at a time. Text is an inline
+string, which Excel never takes for a formula.
 """
 
 import re

@@ -11,9 +11,9 @@ from sismoteca.io.writers.output import Folder
 from sismoteca.io.writers.text_layouts import at2_files, columns_files, esm_files
 from sismoteca.io.writers.waveforms import Channel, Header
 
-Layout = Callable[[Header, list[Channel]], list[tuple[str, bytes]]]
+Writer = Callable[[Header, list[Channel]], list[tuple[str, bytes]]]
 
-LAYOUTS: dict[str, Layout] = {
+LAYOUTS: dict[str, Writer] = {
     "mseed": mseed_files,
     "sac": sac_files,
     "at2": at2_files,
@@ -25,7 +25,7 @@ LAYOUTS: dict[str, Layout] = {
 UNITS = {"mseed": "m/s2", "sac": "nm/s2", "at2": "g", "esm": "cm/s2", "columns": "m/s2"}
 
 
-def find_layout(name: str) -> Layout:
+def find_layout(name: str) -> Writer:
     if name.lower() not in LAYOUTS:
         raise SismotecaError(f"no layout is called {name!r}. There are: {', '.join(LAYOUTS)}")
     return LAYOUTS[name.lower()]

@@ -5,7 +5,6 @@ import obspy
 import pytest
 
 from sismoteca.analysis.survey.dispersion import fk_dispersion, spac_dispersion
-from sismoteca.analysis.survey.plots import plot_dispersion
 from sismoteca.analysis.survey.recordings import noise_spectra, place
 from sismoteca.api.survey import dispersion
 from sismoteca.errors import SismotecaError
@@ -104,7 +103,7 @@ def test_seg2_shots_from_both_ends_are_placed_by_their_headers(tmp_path):
     (tmp_path / "2.dat").write_bytes(in_feet)
     found = dispersion(tmp_path, method="active")
     assert_planted(found, 0.02, (8, 40))
-    assert len(plot_dispersion(found).axes[0].get_legend().texts) == 3
+    assert len(found.plot().axes[0].get_legend().texts) == 3
 
 
 def test_seg2_without_units_or_cut_short(tmp_path):

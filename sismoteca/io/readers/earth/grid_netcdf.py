@@ -10,7 +10,7 @@ import numpy as np
 
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, SourceFile
-from sismoteca.io.parsing.grid_layers import check_nodes, grid_contents
+from sismoteca.io.parsing.map_layers import check_nodes, grid_contents
 from sismoteca.io.parsing.text import excerpt
 from sismoteca.motion.units import Array
 

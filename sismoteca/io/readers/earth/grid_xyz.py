@@ -4,8 +4,7 @@ import numpy as np
 
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, SourceFile
-from sismoteca.io.parsing.grid_layers import check_nodes, grid_contents
-from sismoteca.io.parsing.point_lists import leading_points, parse_points
+from sismoteca.io.parsing.map_layers import check_nodes, grid_contents, leading_points, parse_points
 from sismoteca.io.parsing.text import decode
 from sismoteca.motion.units import Array
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, SourceFile
-from sismoteca.io.parsing.outline_layers import Kind, add_outline, kind_named
+from sismoteca.io.parsing.map_layers import Kind, add_outline, kind_named
 from sismoteca.io.parsing.text import decode, fold, head
 from sismoteca.motion.units import Array
 

@@ -6,8 +6,15 @@ import numpy as np
 
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, SourceFile
-from sismoteca.io.parsing.outline_layers import Kind, add_outline, kind_named, steps_deg
-from sismoteca.io.parsing.point_lists import Points, leading_points, parse_points
+from sismoteca.io.parsing.map_layers import (
+    Kind,
+    Points,
+    add_outline,
+    kind_named,
+    leading_points,
+    parse_points,
+    steps_deg,
+)
 from sismoteca.io.parsing.text import decode
 
 _MAX_BYTES = 1 << 20

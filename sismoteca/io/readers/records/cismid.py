@@ -8,12 +8,11 @@ from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, Flags, Origin, SourceFile, Trace
 from sismoteca.io.parsing.channels import orientation
 from sismoteca.io.parsing.checks import checked
-from sismoteca.io.parsing.header_claims import add_event, compare_peak, time_alias
+from sismoteca.io.parsing.header_claims import add_event, compare_peak, on_nearest_day, time_alias
 from sismoteca.io.parsing.labelled import Labelled
 from sismoteca.io.parsing.numbers import NUMBER, count, declared_samples, number
-from sismoteca.io.parsing.sample_columns import read_columns, time_step_s
+from sismoteca.io.parsing.samples import read_columns, time_step_s
 from sismoteca.io.parsing.text import decode, fold, head
-from sismoteca.io.parsing.time_of_day import on_nearest_day
 from sismoteca.io.parsing.times import parse_time
 from sismoteca.io.parsing.units import m_s2_per
 

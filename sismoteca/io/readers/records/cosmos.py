@@ -16,12 +16,13 @@ from sismoteca.io.parsing.checks import checked
 from sismoteca.io.parsing.header_claims import (
     add_event,
     compare_peak,
+    housing,
+    housing_by_name,
     period_s,
     positive,
     time_alias,
     warn_once,
 )
-from sismoteca.io.parsing.housing import housing, housing_by_name
 from sismoteca.io.parsing.numbers import NUMBER, number
 from sismoteca.io.parsing.text import excerpt, head
 from sismoteca.io.parsing.times import parse_moment, utc

@@ -17,15 +17,15 @@ from sismoteca.io.parsing.checks import checked
 from sismoteca.io.parsing.header_claims import (
     add_event,
     compare_peak,
+    housing_by_name,
     period_s,
     positive,
     time_alias,
 )
-from sismoteca.io.parsing.housing import housing_by_name
 from sismoteca.io.parsing.numbers import NUMBER, count, number
+from sismoteca.io.parsing.samples import evenly_sampled
 from sismoteca.io.parsing.text import head
 from sismoteca.io.parsing.times import shifted, utc
-from sismoteca.io.parsing.uneven import evenly_sampled
 from sismoteca.io.parsing.units import m_s2_per
 from sismoteca.io.readers.records import renadic
 from sismoteca.motion.units import G_M_S2, Array

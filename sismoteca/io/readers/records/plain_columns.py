@@ -9,11 +9,15 @@ from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, SourceFile, Trace
 from sismoteca.io.parsing.channels import location_code, seed_orientation, seed_sensor
 from sismoteca.io.parsing.checks import checked
-from sismoteca.io.parsing.column_layout import ColumnFile, find_layout, spaced
-from sismoteca.io.parsing.column_names import S_PER_TIME_UNIT, Column
+from sismoteca.io.parsing.column_layout import (
+    S_PER_TIME_UNIT,
+    Column,
+    ColumnFile,
+    find_layout,
+    spaced,
+)
 from sismoteca.io.parsing.numbers import count, declared_samples, number, optional_number
-from sismoteca.io.parsing.record_shape import check_oscillates, check_unnamed_columns
-from sismoteca.io.parsing.sample_columns import read_columns, time_step_s
+from sismoteca.io.parsing.samples import read_columns, time_step_s
 from sismoteca.io.parsing.text import decode, excerpt, fold, head
 from sismoteca.io.parsing.times import parse_time
 from sismoteca.io.parsing.units import is_counts, m_s2_per
@@ -43,6 +47,13 @@ _CHANNEL_IN_NAME = re.compile(r"[._ -]([BEH][LN][ENZ12]|EW|NS|UD|[ENZ])\.\w+$", 
 _TRUTH = dict.fromkeys(("true", "yes", "si", "1"), True) | dict.fromkeys(
     ("false", "no", "0", ""), False
 )
+
+_FEWEST_SAMPLES = 20
+_FEWEST_CROSSINGS = 4
+# Of one sign, it is a record on an offset only if it swings often, and as far down as up.
+_FEWEST_CROSSINGS_ON_AN_OFFSET, _MOST_LOPSIDED = 20, 3.0
+_DERIVATIVE_CORRELATION = 0.98
+_WRAPPED_STEP_RATIO = 0.75
 
 
 def recognises(file: SourceFile) -> bool:
@@ -130,8 +141,8 @@ def _check_is_record(layout: ColumnFile, columns: list[Column], series: list[Arr
     if not layout.columns and (other_series or _SPECTRUM.search(comments)):
         raise BadFile("its comments speak of a spectrum, a velocity or a displacement")
     if not layout.columns:
-        check_unnamed_columns(series)
-    check_oscillates(series)
+        _check_unnamed_columns(series)
+    _check_oscillates(series)
 
 
 def _time_step_s(
@@ -237,3 +248,49 @@ def _set_azimuths(traces: list[Trace], stated: str) -> None:
         trace.dip_deg = 0.0
         if azimuth.lower() != "nan":
             trace.azimuth_deg = number(azimuth, "an azimuth")
+
+
+def _check_oscillates(columns: list[Array]) -> None:
+    """A spectrum, a curve or a list of amounts does not. A dead channel may be among them."""
+    live = [column for column in columns if np.ptp(column)]
+    if not live or not all(map(_oscillates, live)):
+        raise BadFile(
+            "the numbers do not oscillate as a record does: they may be a spectrum or a table. "
+            "If they are a record, head the columns as in 'time_s,HNE_m_s2'"
+        )
+
+
+def _check_unnamed_columns(columns: list[Array]) -> None:
+    """Columns side by side that are not components."""
+    if len(columns) < 2 or len(columns[0]) < _FEWEST_SAMPLES:
+        return
+    first, second, last = columns[0], columns[1], columns[-1]
+    slope = np.gradient(second)
+    if (
+        np.std(slope)
+        and np.std(first)
+        and np.corrcoef(first, slope)[0, 1] > _DERIVATIVE_CORRELATION
+    ):
+        raise BadFile(
+            "the second series is the integral of the first, not another component; "
+            "head the columns as in 'time acc vel disp'"
+        )
+    if np.abs(first[1:] - last[:-1]).mean() < _WRAPPED_STEP_RATIO * np.abs(np.diff(last)).mean():
+        raise BadFile(
+            "the values run on from line to line, as one series; write one value a line, "
+            "or head the columns as in 'N E Z' if they are components"
+        )
+
+
+def _oscillates(values: Array) -> bool:
+    low, middle, high = values.min(), np.median(values), values.max()
+    crossings = np.count_nonzero(np.diff(values > values.mean()))
+    if low < 0 < high:
+        return bool(len(values) >= _FEWEST_SAMPLES and crossings >= _FEWEST_CROSSINGS)
+    down, up = middle - low, high - middle
+    # A list of amounts has no memory, but a sampled motion changes little in one step.
+    smooth = np.abs(np.diff(values)).mean() < np.abs(values - values.mean()).mean()
+    balanced = max(down, up) < _MOST_LOPSIDED * min(down, up)
+    clear_of_zero = np.abs(values).min() > 0.1 * (high - low)  # amplitudes come down to it
+    swings = crossings >= _FEWEST_CROSSINGS_ON_AN_OFFSET
+    return bool(swings and balanced and smooth and clear_of_zero)

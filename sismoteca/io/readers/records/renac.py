@@ -8,10 +8,10 @@ from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, SourceFile, Trace
 from sismoteca.io.parsing.channels import seed_orientation, seed_sensor
 from sismoteca.io.parsing.checks import checked
+from sismoteca.io.parsing.header_claims import on_nearest_day
 from sismoteca.io.parsing.labelled import Labelled
 from sismoteca.io.parsing.numbers import declared_samples, free_format, number
 from sismoteca.io.parsing.text import decode, excerpt, fold, head
-from sismoteca.io.parsing.time_of_day import on_nearest_day
 from sismoteca.io.parsing.times import parse_time
 from sismoteca.io.parsing.units import m_s2_per
 

@@ -9,7 +9,7 @@ from sismoteca.io.parsing.checks import checked
 from sismoteca.io.parsing.header_claims import add_event, time_alias
 from sismoteca.io.parsing.labelled import Labelled
 from sismoteca.io.parsing.numbers import NUMBER, count, declared_samples, number
-from sismoteca.io.parsing.sample_columns import read_columns
+from sismoteca.io.parsing.samples import read_columns
 from sismoteca.io.parsing.text import decode, fold, head
 from sismoteca.io.parsing.times import parse_moment
 from sismoteca.io.parsing.units import m_s2_per

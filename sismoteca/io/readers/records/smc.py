@@ -14,15 +14,15 @@ from sismoteca.io.parsing.checks import checked
 from sismoteca.io.parsing.header_claims import (
     add_event,
     compare_peak,
+    housing,
     period_s,
     positive,
     time_alias,
 )
-from sismoteca.io.parsing.housing import housing
 from sismoteca.io.parsing.numbers import NUMBER, number
+from sismoteca.io.parsing.samples import evenly_sampled
 from sismoteca.io.parsing.text import head
 from sismoteca.io.parsing.times import shifted, utc
-from sismoteca.io.parsing.uneven import evenly_sampled
 from sismoteca.io.parsing.units import motion_unit
 from sismoteca.io.readers.records.peer_at2 import record_names
 from sismoteca.motion.units import G_M_S2, Array

@@ -10,15 +10,15 @@ from sismoteca.io.parsing.checks import checked
 from sismoteca.io.parsing.header_claims import (
     add_event,
     compare_peak,
+    on_nearest_day,
     period_s,
     positive,
     time_alias,
 )
 from sismoteca.io.parsing.labelled import Labelled
 from sismoteca.io.parsing.numbers import NUMBER, count, declared_samples, fixed_width, number
-from sismoteca.io.parsing.sample_columns import read_columns
+from sismoteca.io.parsing.samples import read_columns
 from sismoteca.io.parsing.text import decode, excerpt, fold, head
-from sismoteca.io.parsing.time_of_day import on_nearest_day
 from sismoteca.io.parsing.times import Moment, parse_moment, parse_time
 from sismoteca.io.parsing.units import m_s2_per
 from sismoteca.motion.units import Array

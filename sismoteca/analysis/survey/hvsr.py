@@ -1,22 +1,32 @@
-"""One sensor's three components of ambient noise, from files: no archive, and no gap filled."""
+"""H/V of one sensor's ambient noise, from its files. No gap is filled."""
 
+import logging
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from sismoteca.errors import BadFile, SismotecaError
+from sismoteca.errors import SismotecaError
 from sismoteca.io.contents import Flags, Response, SourceFile, Trace
-from sismoteca.io.inputs import list_files, open_inputs
+from sismoteca.io.inputs import read_inputs
 from sismoteca.io.parsing.channels import code_key, split_network
 from sismoteca.io.readers import read_file
+from sismoteca.io.readers.stations.hvsr_json import MARKER, VERSION
 from sismoteca.motion.joining import Run, join_pieces
 from sismoteca.motion.processing.response import remove_response
+from sismoteca.motion.site.noise_hv import NoiseHv, Verdict, noise_hv, sesame_checks
 from sismoteca.motion.units import Array
 
+log = logging.getLogger(__name__)
+
 _TILT_WITHIN_DEG = 5.0
+# Beyond these, the ground is a less likely cause than the instrument.
+_BALANCE_WITHIN = 2.0
+_LEVEL_WITHIN = (0.4, 4.0)
 
 
 @dataclass(frozen=True)
@@ -29,7 +39,108 @@ class NoiseRecording:
     calibrated: bool  # False: the three gains are taken as equal
 
 
-def read_noise(
+class HvSettings(NamedTuple):
+    window_s: float
+    min_hz: float
+    max_hz: float
+    bandwidth: float
+    reject_transients: bool
+
+
+def hv_report(
+    files: list[Path],
+    station: str | None,
+    sensor: str | None,
+    dt: float | None,
+    settings: HvSettings,
+) -> dict[str, Any]:
+    """The JSON that `site hvsr` writes and `ingest` reads."""
+    if not files:
+        raise SismotecaError("H/V needs at least one file")
+    try:
+        recording = _read_noise(files, station, sensor, Flags(dt=dt))
+        hv = noise_hv(recording.stretches, recording.dt_s, **settings._asdict())
+    except SismotecaError as error:
+        if any(file.name in str(error) for file in files):
+            raise
+        others = f" and {len(files) - 1} more" if len(files) > 1 else ""
+        raise SismotecaError(f"{files[0]}{others}: {error}") from error
+
+    verdict, doubts = sesame_checks(hv), _doubts_on_gain(recording, hv)
+    warnings = [*_left_out(recording, hv), *doubts, *_shortcomings(hv, verdict)]
+    for warning in warnings:
+        log.warning("%s", warning)
+    return {
+        MARKER: VERSION,
+        "network": recording.network,
+        "station": recording.station,
+        "f0_hz": _plain(hv.peak.frequency_hz) if hv.peak else None,
+        "amplitude": _plain(hv.peak.amplitude) if hv.peak else None,
+        "flat": hv.flat and not doubts,
+        "sesame": _described(verdict) if verdict else None,
+        "warnings": warnings,
+        "channels": recording.channels,
+        "calibrated": recording.calibrated,
+        "windows": {"used": hv.n_windows, "dead": hv.n_dead, "transient": hv.n_transient},
+        "settings": settings._asdict(),
+        "curve": {
+            name: [_plain(value) for value in getattr(hv, name)]
+            for name in ("frequency_hz", "ratio", "sigma")
+        },
+    }
+
+
+def _left_out(recording: NoiseRecording, hv: NoiseHv) -> list[str]:
+    notes = []
+    if gaps := len(recording.stretches) - 1:
+        notes.append(f"the recording has {gaps} gap{'s' * (gaps > 1)}; no window spans one")
+    if hv.n_dead:
+        notes.append(f"windows left out because a channel stands still: {hv.n_dead}")
+    return notes
+
+
+def _doubts_on_gain(recording: NoiseRecording, hv: NoiseHv) -> list[str]:
+    cure = "check the sensor" if recording.calibrated else "add their responses to the files"
+    doubts = []
+    if not 1 / _BALANCE_WITHIN <= hv.horizontal_balance <= _BALANCE_WITHIN:
+        h1, h2, _ = recording.channels
+        doubts.append(f"{h1} is {hv.horizontal_balance:.3g} times {h2} across the band")
+    if not _LEVEL_WITHIN[0] <= (level := float(np.median(hv.ratio))) <= _LEVEL_WITHIN[1]:
+        doubts.append(f"the median of H/V over the band is {level:.3g}")
+    return [f"{doubt}: the components' gains may differ; {cure}" for doubt in doubts]
+
+
+def _shortcomings(hv: NoiseHv, verdict: Verdict | None) -> list[str]:
+    if verdict is None:
+        unsure = "the curve has no peak, but is too high or too narrow in band to be called flat"
+        return [] if hv.flat else [unsure]
+    return [
+        f"by SESAME {what}: it fails " + ", ".join(n for n, c in checks.items() if not c.passed)
+        for what, passed, checks in (
+            ("the curve is not reliable", verdict.reliable_curve, verdict.reliability),
+            ("the peak is not clear", verdict.clear_peak, verdict.clarity),
+        )
+        if not passed
+    ]
+
+
+def _described(verdict: Verdict) -> dict[str, Any]:
+    checks = {
+        name: {"passed": check.passed, "value": _plain(check.value), "limit": _plain(check.limit)}
+        for name, check in (verdict.reliability | verdict.clarity).items()
+    }
+    return {
+        "reliable_curve": verdict.reliable_curve,
+        "clear_peak": verdict.clear_peak,
+        "checks": checks,
+    }
+
+
+def _plain(value: float) -> float | None:
+    return float(f"{value:.6g}") if math.isfinite(value) else None
+
+
+def _read_noise(
     paths: Iterable[Path], station: str | None, sensor: str | None, flags: Flags
 ) -> NoiseRecording:
     """`station` chooses among several, or names the only one; `sensor` is HH or 00.HH."""
@@ -68,9 +179,7 @@ def read_noise(
 
 def _read(paths: Iterable[Path], flags: Flags) -> tuple[list[Trace], list[Response]]:
     traces, responses = [], []
-    for item in (each for path in list_files(paths) for each in open_inputs(path)):
-        if isinstance(item, BadFile):
-            raise item
+    for item in read_inputs(paths):
         _, contents = read_file(SourceFile(item.name, item.data, flags))
         traces += [trace for trace in contents.traces if not trace.auxiliary]
         responses += contents.responses

@@ -1,10 +1,11 @@
-"""Samples in columns, a row for each instant."""
+"""Samples in columns, a row for each instant, and the even time step that they are put on."""
 
 import re
 
 import numpy as np
 
 from sismoteca.errors import BadFile
+from sismoteca.io.limits import check_samples
 from sismoteca.io.parsing.numbers import free_format
 from sismoteca.motion.units import Array
 
@@ -12,6 +13,11 @@ _TOUCHING_SIGN = re.compile(r"(?<=[\d.])-")
 _LARGEST_VALUE = 1e100  # keeps sums and changes of unit from overflowing
 # Printed times are rounded, but a missing row moves some time by half a step or more.
 _TIME_TOLERANCE_STEPS = 0.3
+
+_STEPS_S = (0.005, 0.002, 0.001)
+_PRINTED_TO_S = 0.00101
+_BACKWARD_STEP_S = 0.005  # a digitiser's hand may slip back this far at a sharp peak
+_LONGEST_MEAN_STEP_S = 0.5
 
 
 def read_columns(text: str, width: int, first_line: int, warnings: list[str]) -> Array:
@@ -51,3 +57,32 @@ def time_step_s(times_s: Array) -> float:
     if rate_hz and abs(dt_s - 1 / rate_hz) * steps <= 2 * error_s + 1e-9:
         return 1 / rate_hz
     return float(f"{dt_s:.10g}")
+
+
+def evenly_sampled(times_s: Array, values: Array, warnings: list[str]) -> tuple[Array, float]:
+    """Film that was digitised at uneven times, on a step no coarser than its usual one.
+
+    Digitised points are the corners of a broken line, so the interpolation is linear.
+    """
+    if len(times_s) < 2 or len(times_s) != len(values):
+        raise BadFile("the times and the values do not make two or more pairs")
+    ordered_s = np.maximum.accumulate(times_s)
+    if (back := np.flatnonzero(ordered_s - times_s > _BACKWARD_STEP_S)).size:
+        raise BadFile(f"time runs backwards at point {back[0] + 1}, to {times_s[back[0]]:g} s")
+    elapsed_s = ordered_s - ordered_s[0]
+    mean_step_s = float(elapsed_s[-1]) / (len(times_s) - 1)
+    if not 0 < mean_step_s <= _LONGEST_MEAN_STEP_S:
+        raise BadFile(f"the points are {mean_step_s:g} s apart, which no accelerogram's are")
+    for step_s in (round(mean_step_s, 4), mean_step_s):
+        if step_s and np.abs(elapsed_s - step_s * np.arange(len(times_s))).max() < min(
+            _PRINTED_TO_S, step_s / 4
+        ):
+            return values, step_s
+    usual_s = float(np.median(np.diff(elapsed_s)))
+    dt_s = next((step_s for step_s in _STEPS_S if step_s <= usual_s), _STEPS_S[-1])
+    warning = f"unevenly sampled: interpolated linearly to a step of {dt_s:g} s"
+    if warning not in warnings:
+        warnings.append(warning)
+    n_samples = int(elapsed_s[-1] / dt_s + 1e-6) + 1
+    check_samples(n_samples)
+    return np.interp(dt_s * np.arange(n_samples), elapsed_s, values), dt_s
