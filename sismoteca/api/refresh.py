@@ -19,10 +19,23 @@ if TYPE_CHECKING:
 
 class RefreshMethods(ArchiveBase):
     def add_source(self, kind: str, location: PathLike | None = None, **options: Any) -> list[str]:
-        """Register a "folder", an "fdsn" centre, the "csn" site or the preset "chile".
+        """Register a place that `refresh` asks, and give the names that were registered.
 
-        The options are the command's, such as `name`, `start` and `min_magnitude`. A source that
-        is there already takes those that are given. Gives the names that were registered.
+        A source that is there already takes the options that are given, and keeps its others.
+
+        Parameters
+        ----------
+        kind
+            "folder", "fdsn" for a data centre, "csn" for the CSN's site, or the preset "chile".
+        location
+            The folder, the service's address, or a centre's short name such as "USGS".
+        **options
+            Those of `sources add`, such as `name`, `start` (UTC) and `min_magnitude`.
+
+        Examples
+        --------
+        >>> archive.add_source("folder", "demo", name="drop")
+        ['drop']
         """
         from sismoteca.ingest.sources.registry import add_source
 
@@ -30,7 +43,20 @@ class RefreshMethods(ArchiveBase):
             return add_source(connection, kind, os.fspath(location or ""), options)
 
     def remove_source(self, name: str) -> None:
-        """Stop asking it. What it gave stays in the archive."""
+        """Stop asking a source. What it gave stays in the archive.
+
+        Parameters
+        ----------
+        name
+            As `sources` lists it.
+
+        Examples
+        --------
+        >>> names = archive.add_source("folder", "demo", name="drop")
+        >>> archive.remove_source("drop")
+        >>> len(archive.sources())
+        0
+        """
         from sismoteca.ingest.sources.job import sole_refresher
         from sismoteca.ingest.sources.registry import remove_source
 
@@ -39,11 +65,30 @@ class RefreshMethods(ArchiveBase):
             connection.commit()
 
     def sources(self) -> pd.DataFrame:
-        """Each source, with its last success and its options."""
+        """List each source, with its last success and its options.
+
+        Examples
+        --------
+        >>> names = archive.add_source("folder", "demo", name="drop")
+        >>> archive.sources()[["source", "kind"]].values.tolist()
+        [['drop', 'folder']]
+        """
         return self.sql("SELECT * FROM sources ORDER BY source")
 
     def check_sources(self, names: str | Sequence[str] = ()) -> pd.DataFrame:
-        """Try each service of these sources, or of all, with one small request. Stores nothing."""
+        """Try each service of some sources with one small request, and store nothing.
+
+        Parameters
+        ----------
+        names
+            The sources to try; all of them if none is named.
+
+        Examples
+        --------
+        >>> names = archive.add_source("folder", "demo", name="drop")
+        >>> archive.check_sources("drop")["ok"].tolist()
+        [True]
+        """
         import pandas as pd
 
         from sismoteca.ingest.sources.job import check_source
@@ -60,9 +105,29 @@ class RefreshMethods(ArchiveBase):
         on_failure: str | None = None,
         workers: int | None = None,
     ) -> Refreshed:
-        """Fetch what is new or revised from these sources, or from all; ingest it, and derive.
+        """Fetch what is new or revised, ingest it, and derive what became stale.
 
-        Gives a `Report` that also has `new_events`, and `failures` by source.
+        The report is that of `ingest`, and also has `new_events`, and `failures` by source.
+
+        Parameters
+        ----------
+        sources
+            The sources to ask; all of them if none is named.
+        everything
+            Ask again from each source's start, and for all that was given up.
+        on_event
+            A shell command to run for each new earthquake.
+        on_failure
+            A shell command to run if a source fails.
+        workers
+            How many processes read and compute; one for each core by default.
+
+        Examples
+        --------
+        >>> names = archive.add_source("folder", "demo", name="drop")
+        >>> report = archive.refresh()
+        >>> report.files_stored, report.failures
+        (0, {})
         """
         from sismoteca.ingest.sources.job import refresh
 
@@ -76,11 +141,23 @@ class RefreshMethods(ArchiveBase):
         )
 
     def status(self) -> pd.DataFrame:
-        """Counts of what the archive holds, then a row for each source."""
+        """Count what the archive holds, and add a row for each source.
+
+        Examples
+        --------
+        >>> archive.status().empty
+        False
+        """
         return self.sql(STATUS_SQL)
 
     def overdue_sources(self) -> list[str]:
-        """The sources that make the command `status` exit 1."""
+        """Name the sources that make the command `status` exit 1.
+
+        Examples
+        --------
+        >>> archive.overdue_sources()
+        []
+        """
         with self._database.reader() as connection:
             return column(connection, OVERDUE_SQL)
 

@@ -4,6 +4,6 @@
 streams the rows, with `records` reading each one's earthquake, station and distances.
 """
 
-from sismoteca.io.flatfiles.batches import read_batches
+from sismoteca.io.flatfiles.reading import read_batches
 
 __all__ = ["read_batches"]

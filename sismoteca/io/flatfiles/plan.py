@@ -11,18 +11,17 @@ import numpy as np
 
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import SourceFile
-from sismoteca.io.flatfiles.definitions import Definition, definition_of
 from sismoteca.io.flatfiles.explanatory import explanatory_columns, unit_warnings
 from sismoteca.io.flatfiles.layouts import OTHER, OURS, KnownFlatfile, layout_of
-from sismoteca.io.flatfiles.measure_columns import (
+from sismoteca.io.flatfiles.measures import (
+    PEAK_3C,
     MeasureColumn,
     find_measures,
+    measure_name,
     read_measures,
     without_rivals,
 )
-from sismoteca.io.flatfiles.measure_names import PEAK_3C, measure_name
-from sismoteca.io.flatfiles.settling import Settled, settle
-from sismoteca.io.flatfiles.unit_check import Sample
+from sismoteca.io.flatfiles.settling import Definition, Sample, Settled, definition_of, settle
 from sismoteca.io.flatfiles.vocabulary import DISTANCES
 from sismoteca.io.parsing.text import fold
 from sismoteca.io.tables.cells import parse_numbers

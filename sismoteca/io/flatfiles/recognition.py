@@ -6,7 +6,7 @@ from functools import lru_cache
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Flags
 from sismoteca.io.flatfiles.layouts import OTHER, layout_of
-from sismoteca.io.flatfiles.measure_names import measure_name
+from sismoteca.io.flatfiles.measures import measure_name
 from sismoteca.io.flatfiles.vocabulary import DISTANCES, FLATFILE
 from sismoteca.io.tables.columns import choices, key
 from sismoteca.io.tables.kinds import is_known, kind_of

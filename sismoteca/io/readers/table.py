@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, Flags, SourceFile
+from sismoteca.io.flatfiles.reading import read_flatfile
 from sismoteca.io.flatfiles.recognition import flatfile_among, knows
-from sismoteca.io.flatfiles.summary import read_flatfile
 from sismoteca.io.tables.columns import listed
 from sismoteca.io.tables.delimited import open_delimited
 from sismoteca.io.tables.events import read_events

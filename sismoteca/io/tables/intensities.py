@@ -14,7 +14,7 @@ from sismoteca.io.contents import (
     Observation,
     Origin,
 )
-from sismoteca.io.flatfiles.measure_names import measure_name
+from sismoteca.io.flatfiles.measures import measure_name
 from sismoteca.io.parsing import checks
 from sismoteca.io.parsing.intensities import (
     INTENSITY_NAMES,

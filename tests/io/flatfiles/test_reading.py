@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from sismoteca.errors import BadFile
-from sismoteca.io.flatfiles.measure_names import MeasureName, measure_name
+from sismoteca.io.flatfiles.measures import MeasureName, measure_name
 from tests.io.flatfiles.reading import imported
 
 HEADER = "event_id,mw,station,rrup_km"
