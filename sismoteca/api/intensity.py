@@ -6,9 +6,9 @@ import logging
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from sismoteca.analysis.macroseismic import OBSERVATIONS
 from sismoteca.api.base import ArchiveBase
 from sismoteca.archive.rows import scalar
-from sismoteca.errors import SismotecaError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,12 +20,193 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-OBSERVATIONS = "SELECT * FROM intensities"
+Numbers = float | Iterable[float]
+
+
+def intensity_models() -> pd.DataFrame:
+    """List the published models of intensity.
+
+    Returns
+    -------
+    DataFrame
+        A row for each model, with the command that takes it, what it needs, and its citation.
+
+    Examples
+    --------
+    >>> sismoteca.intensity_models().set_index("model").distance["barrientos_chile"]
+    'rhypo_km'
+    """
+    from sismoteca.analysis.macroseismic.published import list_published
+
+    return list_published()
+
+
+def intensity_probability(
+    model: Named, distance_km: Numbers, epicentral_intensity: float | None = None
+) -> pd.DataFrame:
+    """Give the probability of each drop from the epicentral intensity (Prieto et al. 2011).
+
+    Parameters
+    ----------
+    model : str, path or model
+        A name from `intensity_models`, a refit's JSON file, or a refit's `model`.
+    distance_km : float or list of float
+        Distances of the model's own kind.
+    epicentral_intensity : int, optional
+        With it, the table also has the `intensity` that each drop leaves.
+
+    Returns
+    -------
+    DataFrame
+        `intensity_drop`, its `probability`, and the `cumulative` probability of no larger a drop.
+
+    Examples
+    --------
+    >>> table = sismoteca.intensity_probability("prieto2011_shallow", 100, 9)
+    >>> int(table.intensity[table.probability.idxmax()])
+    7
+    """
+    from sismoteca.analysis.macroseismic import fitted
+
+    found = fitted.model_of_kind(model, fitted.DropModel)
+    table, notes = found.table(_listed(distance_km), epicentral_intensity)
+    _tell(notes)
+    return table
+
+
+def predict_intensity(
+    model: Named,
+    distance_km: Numbers,
+    *,
+    magnitude: float | None = None,
+    epicentral_intensity: float | None = None,
+) -> pd.DataFrame:
+    """Give the mean intensity and its sigma by an attenuation law.
+
+    Parameters
+    ----------
+    model : str, path or model
+        A name from `intensity_models`, a refit's JSON file, or a refit's `model`.
+    distance_km : float or list of float
+        Distances of the law's own kind.
+    magnitude, epicentral_intensity : float, optional
+        Whichever the law needs. The magnitude is of the law's own type, which is not always Mw.
+
+    Returns
+    -------
+    DataFrame
+        A row for each distance, with `intensity` and `sigma` in degrees.
+
+    Examples
+    --------
+    >>> sismoteca.predict_intensity("barrientos_chile", 100, magnitude=8).intensity.round(1).item()
+    7.4
+    """
+    from sismoteca.analysis.macroseismic import fitted
+
+    law = fitted.model_of_kind(model, fitted.Law)
+    table, notes = law.predict(law.size_from(magnitude, epicentral_intensity), _listed(distance_km))
+    _tell(notes)
+    return table
+
+
+def intensity_map(
+    model: Named, latitude: float, longitude: float, *, law: bool = False, **inputs: Any
+) -> ScenarioMap:
+    """Find how far from an epicentre each degree of intensity reaches.
+
+    Parameters
+    ----------
+    model : str, path or model
+        A name from `intensity_models`, a refit's JSON file, or a refit's `model`.
+    latitude, longitude : float
+        The epicentre, in degrees.
+    law : bool
+        Prieto's names stand for a law and for probabilities alike. Take the law.
+    **inputs
+        `magnitude` (of the model's own type) or `epicentral_intensity`, as the model needs;
+        `depth_km`; and `probability`, that of reaching each degree, by default 0.5.
+
+    Returns
+    -------
+    ScenarioMap
+        It has `radii_km` by degree, `to_geojson()` and `plot(observed)`.
+
+    Examples
+    --------
+    >>> found = sismoteca.intensity_map("barrientos_chile", -33, -72, magnitude=8, depth_km=30)
+    >>> round(found.radii_km[7])
+    122
+    """
+    from sismoteca.analysis.macroseismic import fitted, scenario
+
+    found = fitted.find_model(model, prefer_law=law)
+    made = scenario.scenario_map(found, latitude, longitude, **inputs)
+    _tell(made.notes)
+    return made
+
+
+def convert_intensity(
+    measure: str,
+    *,
+    motion: Numbers | None = None,
+    mmi: Numbers | None = None,
+    mw: float | None = None,
+    rrup_km: float | None = None,
+) -> pd.DataFrame:
+    """Convert the larger horizontal's motion to MMI, or back, by Worden et al. (2012).
+
+    Parameters
+    ----------
+    measure : str
+        `pga_g`, `pgv_cm_s`, `psa_0.3_g`, `psa_1_g` or `psa_3_g`.
+    motion, mmi : float or list of float, optional
+        What to convert: give one of them. Motion is in the unit that `measure` names.
+    mw, rrup_km : float, optional
+        Give both to add the term for magnitude and distance.
+
+    Returns
+    -------
+    DataFrame
+        The measure and `mmi`, with `sigma` in degrees or `sigma_ln` of the motion.
+
+    Examples
+    --------
+    >>> sismoteca.convert_intensity("pga_g", motion=0.2).mmi.round(1).item()
+    6.9
+    """
+    from sismoteca.analysis.macroseismic.from_motion import worden_table
+
+    motions, degrees = (None if each is None else _listed(each) for each in (motion, mmi))
+    return worden_table(measure, motions, degrees, mw, rrup_km)
 
 
 class IntensityMethods(ArchiveBase):
     def fit_intensity_attenuation(self, sql: str = OBSERVATIONS, **options: Any) -> LawFit:
-        """Fit a law. Has its JSON `summary`, the `model` and `plot()`."""
+        """Fit an attenuation law to observed intensities.
+
+        Parameters
+        ----------
+        sql : str
+            A query that gives rows of `intensities` or of `isoseismals`.
+        **options
+            `form` is "prieto", "log" or "magnitude". `event_terms` adds a random intercept for each
+            earthquake, and `method` is "ml" or "reml". `distance_column` is by default `radius_km`,
+            or else `repi_km`. `mix_scales` takes the degrees of different scales as equal.
+
+        Returns
+        -------
+        LawFit
+            It has the JSON `summary`, the `model` and `plot()`.
+
+        Examples
+        --------
+        >>> sql = '''SELECT 'mmi' AS scale, r AS repi_km, round(12 - 1.5 * ln(r)) AS intensity
+        ...     FROM generate_series(10, 300, 5) AS r'''
+        >>> fit = archive.fit_intensity_attenuation(sql, form="log")
+        >>> round(fit.summary["coefficients"]["c2"], 1)
+        -1.5
+        """
         from sismoteca.analysis.macroseismic.law_fit import fit_law
 
         fit = fit_law(self.sql(sql), **options)
@@ -33,7 +214,28 @@ class IntensityMethods(ArchiveBase):
         return fit
 
     def fit_intensity_probability(self, sql: str = OBSERVATIONS, **options: Any) -> DropFit:
-        """Fit the probabilities of drops. Has its JSON `summary`, the `model` and `plot()`."""
+        """Fit the probabilities of drops in intensity, by the method of Prieto et al. (2011).
+
+        Parameters
+        ----------
+        sql : str
+            A query that gives rows of `intensities` or of `isoseismals`.
+        **options
+            `min_count` is the fewest distances for a drop's lognormal, by default 8.
+            `distance_column` and `mix_scales` are those of `fit_intensity_attenuation`.
+
+        Returns
+        -------
+        DropFit
+            It has the JSON `summary`, the `model` and `plot()`.
+
+        Examples
+        --------
+        >>> sql = '''SELECT 'mmi' AS scale, r AS repi_km, 9 AS epicentral_intensity,
+        ...     9 - r / 50 AS intensity FROM generate_series(10, 199) AS r'''
+        >>> archive.fit_intensity_probability(sql).summary["counts"][:4]
+        [40, 50, 50, 50]
+        """
         from sismoteca.analysis.macroseismic.drop_fit import fit_drops
 
         fit = fit_drops(self.sql(sql), **options)
@@ -43,38 +245,41 @@ class IntensityMethods(ArchiveBase):
     def event_intensity_map(
         self, model: Named, event: str, *, law: bool = False, **inputs: Any
     ) -> tuple[ScenarioMap, pd.DataFrame]:
-        """A map of an earthquake of the archive, and its observations on the model's scale.
+        """Map the intensities of an earthquake of the archive.
 
-        The `inputs`, which are those of `intensity_map`, replace the earthquake's own.
+        Parameters
+        ----------
+        model : str, path or model
+            A name from `intensity_models`, a refit's JSON file, or a refit's `model`.
+        event : str
+            The earthquake's id.
+        law : bool
+            Prieto's names stand for a law and for probabilities alike. Take the law.
+        **inputs
+            `latitude`, `longitude`, and the inputs of `intensity_map`, in place of the
+            earthquake's own.
+
+        Returns
+        -------
+        ScenarioMap
+            The map, as `intensity_map` gives it.
+        DataFrame
+            The earthquake's rows of `intensities` that are on the model's scale.
+
+        Examples
+        --------
+        >>> event = archive.sql("SELECT event_id FROM events ORDER BY mw DESC").iloc[0, 0]
+        >>> found, observed = archive.event_intensity_map("bakun2002_cascadia", event, magnitude=7)
+        >>> round(found.radii_km[6])
+        196
         """
-        from sismoteca.analysis.macroseismic.fitted import find_model
-        from sismoteca.archive.ids import find_id
+        from sismoteca.analysis.macroseismic import earthquake, fitted
 
-        found = find_model(model, prefer_law=law)
+        found = fitted.find_model(model, prefer_law=law)
         with self._database.reader() as connection:
-            event_id = find_id(connection, "event", event)
-        own = self.sql(
-            """SELECT latitude, longitude, depth_km, mw AS magnitude, (
-                    SELECT epicentral_intensity FROM intensities
-                        WHERE event_id = %(id)s AND scale = %(scale)s
-                    UNION SELECT epicentral_intensity FROM isoseismals
-                        WHERE event_id = %(id)s AND scale = %(scale)s) AS top
-                FROM events WHERE event_id = %(id)s""",
-            {"id": event_id, "scale": found.scale},
-        )
-        values = own.iloc[0].dropna().to_dict()
-        if top := values.pop("top", None):
-            values["epicentral_intensity"] = -((0.5 - top) // 1)  # whole, halves down
-        if getattr(found, "magnitude_type", None) in ("mb", "ML"):
-            values.pop("magnitude", None)  # Mw does not stand in for these
-        values |= {name: value for name, value in inputs.items() if value is not None}
-        if "latitude" not in values:
-            raise SismotecaError(f"the event {event} has no epicentre")
-        observed = self.sql(
-            f"{OBSERVATIONS} WHERE event_id = %s AND scale = %s AND latitude IS NOT NULL",
-            (event_id, found.scale),
-        )
-        return intensity_map(found, **values), observed
+            made, observed = earthquake.earthquake_map(connection, found, event, **inputs)
+        _tell(made.notes)
+        return made, observed
 
     def _waiting_intensities(self) -> int:
         with self._database.reader() as connection:
@@ -82,92 +287,7 @@ class IntensityMethods(ArchiveBase):
             return int(scalar(connection, sql))
 
 
-def intensity_models() -> pd.DataFrame:
-    """The published models of intensity, with what each needs."""
-    from sismoteca.analysis.macroseismic.published import list_published
-
-    return list_published().rename(columns={"reference": "citation"})
-
-
-def intensity_probability(
-    model: Named, distance_km: float | Iterable[float], epicentral_intensity: float | None = None
-) -> pd.DataFrame:
-    """`intensity_drop`, its `probability`, and the `cumulative` one of no larger a drop."""
-    from sismoteca.analysis.macroseismic.drops import DropModel
-    from sismoteca.analysis.macroseismic.fitted import model_of_kind
-
-    found = model_of_kind(model, DropModel)
-    table, notes = found.table(_listed(distance_km), epicentral_intensity)
-    _tell(notes)
-    return table
-
-
-def predict_intensity(
-    model: Named,
-    distance_km: float | Iterable[float],
-    *,
-    magnitude: float | None = None,
-    epicentral_intensity: float | None = None,
-) -> pd.DataFrame:
-    """The mean `intensity` and its `sigma`, at distances of the law's own kind."""
-    from sismoteca.analysis.macroseismic.fitted import model_of_kind
-    from sismoteca.analysis.macroseismic.laws import Law
-
-    law = model_of_kind(model, Law)
-    size = law.size_from(magnitude, epicentral_intensity)
-    table, notes = law.predict(size, _listed(distance_km))
-    _tell(notes)
-    return table
-
-
-def intensity_map(
-    model: Named, latitude: float, longitude: float, *, law: bool = False, **inputs: Any
-) -> ScenarioMap:
-    """A scenario's isoseismals. Has `radii_km` by degree, `to_geojson()` and `plot(observed)`."""
-    from sismoteca.analysis.macroseismic.fitted import find_model
-    from sismoteca.analysis.macroseismic.scenario import scenario_map
-
-    found = scenario_map(find_model(model, prefer_law=law), latitude, longitude, **inputs)
-    _tell(found.notes)
-    return found
-
-
-def convert_intensity(
-    measure: str,
-    *,
-    motion: float | Iterable[float] | None = None,
-    mmi: float | Iterable[float] | None = None,
-    mw: float | None = None,
-    rrup_km: float | None = None,
-) -> pd.DataFrame:
-    """From the larger horizontal's motion to MMI, or back, by Worden et al. (2012)."""
-    import numpy as np
-    import pandas as pd
-
-    from sismoteca.motion import macroseismic as worden
-
-    if measure not in worden.WORDEN:
-        raise SismotecaError(f"Worden 2012 has no {measure!r}; it has {', '.join(worden.WORDEN)}")
-    if (mw is None) != (rrup_km is None) or not np.isfinite([mw or 0, rrup_km or 0]).all():
-        raise SismotecaError("the term for magnitude and distance needs both --mw and --rrup-km")
-    term = 0.0 if mw is None or rrup_km is None else worden.worden_term(measure, mw, rrup_km)
-    c, (lowest, highest) = worden.WORDEN[measure], worden.WORDEN_RANGE
-    if motion is not None and mmi is None:
-        given = _listed(motion)
-        if not all(0 < each < np.inf for each in given):
-            raise SismotecaError("--motion takes positive numbers")
-        found = worden.mmi_from_motion(measure, given, term)
-        return pd.DataFrame({measure: given, "mmi": found, "sigma": c.sigma_mmi})
-    if mmi is None or motion is not None:
-        raise SismotecaError("give either --motion or --mmi")
-    given = _listed(mmi)
-    if not all(lowest <= each <= highest for each in given):
-        raise SismotecaError(f"Worden 2012 covers MMI {lowest:g} to {highest:g}")
-    found = worden.motion_from_mmi(measure, given, term)
-    return pd.DataFrame({"mmi": given, measure: found, "sigma_ln": c.sigma_log10 * np.log(10)})
-
-
-def _listed(values: float | Iterable[float]) -> list[float]:
+def _listed(values: Numbers) -> list[float]:
     return list(values) if isinstance(values, Iterable) else [values]
 
 

@@ -1,130 +1,118 @@
 """Matching real records to a target spectrum."""
 
-import logging
-import re
+from __future__ import annotations
+
 from collections.abc import Iterable
-from dataclasses import replace
-from datetime import timedelta
-from itertools import takewhile
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from sismoteca.analysis.selection.misfit import Goal, Member, measures_of, member_of
-from sismoteca.analysis.selection.record_sets import Record, RecordSet
-from sismoteca.analysis.targets.tables import TargetLike, read_target
+from sismoteca.api.base import ArchiveBase, PathLike, as_paths
 from sismoteca.errors import SismotecaError
-from sismoteca.io.writers.waveforms import Channel, Header
-from sismoteca.motion.matching.adjustment import TOLERANCE, checked_periods_s
-from sismoteca.motion.matching.rest import final_displacement_share
-from sismoteca.motion.matching.target import BAND_S, Band
-from sismoteca.parallel import ordered_map
 
-log = logging.getLogger(__name__)
-
-Original = tuple[str, Header, list[Channel]]  # with a name for its files
-
-_DRIFTING = 0.9
-_COMPARED = ("pga_g", "pgv_cm_s", "arias_m_s", "d5_95_s")
+if TYPE_CHECKING:
+    from sismoteca.analysis.selection.record_sets import RecordSet
+    from sismoteca.analysis.targets.tables import TargetLike
+    from sismoteca.motion.matching.target import Band
 
 
 def match_files(
-    paths: str | Path | Iterable[str | Path],
+    paths: PathLike | Iterable[PathLike],
     target: TargetLike,
     *,
     damping: float | None = None,
-    band_s: Band = BAND_S,
-    tolerance: float = TOLERANCE,
+    band_s: Band | None = (0.1, 3.0),
+    tolerance: float | None = 0.1,
     **flags: Any,
 ) -> RecordSet:
-    """Match the horizontals of one record's files, unfiltered. Gives as `simulate_scenario`."""
+    """Match the horizontals of one record's files to a spectrum. They are not filtered first.
+
+    Parameters
+    ----------
+    paths : path or list of paths
+        The components of one record.
+    target : path, DataFrame or Target
+        The spectrum, as `read_target` takes it.
+    damping : float, optional
+        The target's damping, as a fraction, if the table has no column for it. By default 0.05.
+    band_s : pair of float, optional
+        The periods that must fit, in seconds; by default 0.1 to 3.
+    tolerance : float, optional
+        The largest misfit within the band, as a fraction; by default 0.1.
+    **flags
+        `units` and `dt` (in seconds), for files that do not state them.
+
+    Returns
+    -------
+    RecordSet
+        Its `table` has a row for each component. It has `plot()` and `write(folder, layout)`, and
+        its `outcome` is "partial" if a record was refused or did not converge.
+
+    Examples
+    --------
+    >>> target = sismoteca.scenario_target("interface", 7.0, 80)
+    >>> file = "demo/20010101-055928-SYN1-HNE.txt"
+    >>> sismoteca.match_files(file, target, band_s=(0.2, 1)).outcome
+    'done'
+    """
+    from sismoteca.analysis.selection import matching
     from sismoteca.ingest.file_spectra import read_motion
     from sismoteca.ingest.intake import checked_flags
 
-    goal = Goal(read_target(target, damping), band_s, tolerance)
-    listed = [Path(each) for each in ([paths] if isinstance(paths, str | Path) else paths)]
-    motion, dt_s = read_motion(listed, checked_flags(flags))
-    channels = [Channel(role.upper(), a, vertical=role == "vertical") for role, a in motion.items()]
-    stems = [path.resolve().stem for path in listed]
-    letters = map(set, zip(*stems, strict=False))
-    shared = "".join(each.pop() for each in takewhile(lambda each: len(each) == 1, letters))
-    name = re.sub(r"[^\w.-]+", "-", shared.rstrip("_.- ") or stems[0])
-    return match_records([(name, Header(dt_s=dt_s, station=name), channels)], goal, workers=1)
+    goal, listed = matching.matching_goal(target, damping, band_s, tolerance), as_paths(paths)
+    original = matching.original_of_files(listed, *read_motion(listed, checked_flags(flags)))
+    return matching.match_records([original], goal, workers=1)
 
 
-def match_records(
-    originals: Iterable[Original | SismotecaError], goal: Goal, workers: int | None
-) -> RecordSet:
-    """The horizontals of each. Being no longer what was recorded, they are marked synthetic."""
-    kept, refusals = [], []
-    for original in originals:
-        try:
-            kept.append(_checked(original, goal))
-        except SismotecaError as error:
-            refusals.append(str(error))
-    if not kept:
-        raise SismotecaError("; ".join(refusals) or "there is no record to match")
-    jobs = [(goal, c, header.dt_s) for _, header, channels in kept for c in channels]
-    with ordered_map(workers, 12, "Matching components") as map_jobs:
-        members = iter(map_jobs(_matched, jobs))
-    records = [_record(each, [next(members) for _ in each[2]]) for each in kept]
-    what = kept[0][0] if len(kept) == 1 else f"{len(kept)} records"
-    made = RecordSet(f"SYNTHETIC: {what}, matched", goal, records, tuple(refusals))
-    made.warn()
-    return made
+class MatchMethods(ArchiveBase):
+    def match(
+        self,
+        record_ids: str | Iterable[str],
+        target: TargetLike,
+        *,
+        damping: float | None = None,
+        band_s: Band | None = None,
+        tolerance: float | None = None,
+        workers: int | None = None,
+    ) -> RecordSet:
+        """Match the processed horizontals of the archive's records. Nothing is stored.
 
+        Parameters
+        ----------
+        record_ids : str or list of str
+            The records.
+        target : path, DataFrame or Target
+            The spectrum, as `read_target` takes it.
+        damping : float, optional
+            The target's damping, as a fraction, if the table has no column for it. By default 0.05.
+        band_s : pair of float, optional
+            The periods that must fit, in seconds; by default 0.1 to 3.
+        tolerance : float, optional
+            The largest misfit within the band, as a fraction; by default 0.1.
+        workers : int, optional
+            Processes to use; by default one for each core.
 
-def _checked(original: Original | SismotecaError, goal: Goal) -> Original:
-    if isinstance(original, SismotecaError):
-        raise original
-    name, header, channels = original
-    horizontals = [channel for channel in channels if not channel.vertical]
-    try:
-        checked_periods_s(goal.target, goal.band_s, goal.tolerance or 0, header.dt_s)
-        if not horizontals or not all(each.acceleration_m_s2.any() for each in horizontals):
-            raise SismotecaError("it has no horizontal, or one that does not move")
-    except SismotecaError as error:
-        raise SismotecaError(f"{name}: {error}") from None
-    for channel in horizontals:
-        if final_displacement_share(channel.acceleration_m_s2, header.dt_s) > _DRIFTING:
-            log.warning(
-                "warning: the displacement of %s %s drifts, and the match's will be false too. "
-                "To have it filtered, ingest it and match it with --record",
-                name,
-                channel.name,
-            )
-        if channel.highpass_hz and channel.highpass_hz * goal.band_s[1] > 1:
-            log.warning(
-                "warning: %s %s is filtered at %.3g s; beyond, the match is all wavelets",
-                name,
-                channel.name,
-                1 / channel.highpass_hz,
-            )
-    return name, header, horizontals
+        Returns
+        -------
+        RecordSet
+            Its `table` has a row for each component. It has `plot()` and `write(folder, layout)`,
+            and its `outcome` is "partial" if a record was refused or did not converge.
 
+        Examples
+        --------
+        >>> target = sismoteca.scenario_target("interface", 7.0, 80)
+        >>> record_id = archive.sql("SELECT min(record_id) FROM flatfile").iloc[0, 0]
+        >>> archive.match(record_id, target, band_s=(0.2, 1), workers=1).outcome
+        'done'
+        """
+        from sismoteca.analysis.selection.matching import match_records, matching_goal
+        from sismoteca.export.records import each_record, file_stem
 
-def _matched(job: tuple[Goal, Channel, float]) -> Member:
-    goal, channel, dt_s = job
-    member = member_of(goal, channel.acceleration_m_s2, dt_s)
-    before = measures_of(channel.acceleration_m_s2, dt_s)
-    return replace(member, facts=member.facts | {f"original_{n}": before[n] for n in _COMPARED})
-
-
-def _record(original: Original, members: list[Member]) -> Record:
-    """With its components in step again, and of one length."""
-    name, header, channels = original
-    lead_s = max(member.lead_s for member in members)
-    motions = [
-        np.pad(each.acceleration_m_s2, (round((lead_s - each.lead_s) / header.dt_s), 0))
-        for each in members
-    ]
-    motions = [np.pad(each, (0, max(map(len, motions)) - each.size)) for each in motions]
-    start_time = header.start_time and header.start_time - timedelta(seconds=lead_s)
-    return Record(
-        f"{name}_matched",
-        replace(header, synthetic=True, start_time=start_time),
-        [replace(c, acceleration_m_s2=a) for c, a in zip(channels, motions, strict=True)],
-        [replace(m, acceleration_m_s2=a) for m, a in zip(members, motions, strict=True)],
-        {"original": header.record_id or name, "added_at_start_s": lead_s},
-    )
+        goal = matching_goal(target, damping, band_s, tolerance)
+        ids = list(dict.fromkeys([record_ids] if isinstance(record_ids, str) else record_ids))
+        with self._database.reader() as connection:
+            originals = [
+                each
+                if isinstance(each, SismotecaError)
+                else (file_stem(each[0]).removesuffix("_SYNTHETIC"), *each)
+                for each in each_record(connection, ids, raw=False)
+            ]
+        return match_records(originals, goal, workers)

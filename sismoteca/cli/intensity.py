@@ -4,20 +4,29 @@ from typing import Annotated, Any
 
 import typer
 
-from sismoteca.cli import intensity_fit, state
+from sismoteca.analysis.macroseismic import OBSERVATIONS
+from sismoteca.cli import state
 from sismoteca.cli.options import Format, Output, Plot, numbers
 from sismoteca.cli.plot import save_figure
 from sismoteca.cli.show import show_json, show_table
 from sismoteca.errors import SismotecaError
 
 app = typer.Typer(help="Macroseismic intensity.", no_args_is_help=True)
-app.add_typer(intensity_fit.app, name="fit")
+fit_app = typer.Typer(help="Refit a model. The JSON serves as --model.", no_args_is_help=True)
+app.add_typer(fit_app, name="fit")
 
 Model = Annotated[str, typer.Option(help="A name from `intensity models`, or a refit's file.")]
 Distances = Annotated[str, typer.Option(metavar="KM,KM,...", help="Of the model's own kind.")]
 Epicentral = Annotated[float | None, typer.Option(help="I0, in degrees.")]
 Magnitude = Annotated[
     float | None, typer.Option(help="Of the model's own type, which is not always Mw.")
+]
+Query = Annotated[str, typer.Option("--sql", help="Rows of `intensities` or of `isoseismals`.")]
+Distance = Annotated[
+    str | None, typer.Option(metavar="COLUMN", help="By default radius_km, or else repi_km.")
+]
+MixScales = Annotated[
+    bool, typer.Option("--mix-scales", help="Take the degrees of different scales as equal.")
 ]
 
 
@@ -141,3 +150,50 @@ def convert(
         rrup_km=rrup_km,
     )
     show_table(table, file_format, output)
+
+
+@fit_app.command("attenuation")
+def fit_attenuation(
+    query: Query = OBSERVATIONS,
+    form: Annotated[str, typer.Option(help="prieto, log or magnitude.")] = "prieto",
+    distance_column: Distance = None,
+    event_terms: Annotated[
+        bool, typer.Option("--event-terms", help="A random intercept for each earthquake.")
+    ] = False,
+    method: Annotated[str, typer.Option(help="ml or reml.")] = "ml",
+    mix_scales: MixScales = False,
+    plot: Plot = None,
+    output: Output = None,
+) -> None:
+    """Fit an attenuation law."""
+    with state.open_archive() as archive:
+        fit = archive.fit_intensity_attenuation(
+            query,
+            form=form,
+            distance_column=distance_column,
+            event_terms=event_terms,
+            method=method,
+            mix_scales=mix_scales,
+        )
+    if plot is not None:
+        save_figure(fit.plot(), plot)
+    show_json(fit.summary, output)
+
+
+@fit_app.command("probability")
+def fit_probability(
+    query: Query = OBSERVATIONS,
+    distance_column: Distance = None,
+    min_count: Annotated[int, typer.Option(help="Fewest distances for a drop's lognormal.")] = 8,
+    mix_scales: MixScales = False,
+    plot: Plot = None,
+    output: Output = None,
+) -> None:
+    """Fit lognormal distances and a bimodal Poisson of drops, and test them."""
+    with state.open_archive() as archive:
+        fit = archive.fit_intensity_probability(
+            query, distance_column=distance_column, min_count=min_count, mix_scales=mix_scales
+        )
+    if plot is not None:
+        save_figure(fit.plot(), plot)
+    show_json(fit.summary, output)

@@ -3,8 +3,7 @@ import pytest
 from scipy.signal import butter, sosfilt
 
 from sismoteca.errors import SismotecaError
-from sismoteca.motion.matching.adjustment import match_spectrum
-from sismoteca.motion.matching.peaks import largest_peaks
+from sismoteca.motion.matching.adjustment import largest_peaks, match_spectrum
 from sismoteca.motion.matching.target import Target, best_scale
 from sismoteca.motion.matching.wavelets import Wavelets
 from sismoteca.motion.scalars import integrate

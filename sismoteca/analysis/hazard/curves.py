@@ -39,7 +39,7 @@ class Hazard:
     def plot(self) -> "Figure":
         from sismoteca.analysis.hazard.plots import plot_hazard
 
-        return plot_hazard(self)
+        return plot_hazard(self.title, self.curves, self.sources, self.spectra)
 
 
 def compute_hazard(

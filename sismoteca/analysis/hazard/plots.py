@@ -8,28 +8,28 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
 from sismoteca.analysis.axes import period_axis, period_name, plot_by_period
-from sismoteca.analysis.hazard.curves import Hazard
 
 
-def plot_hazard(hazard: Hazard) -> Figure:
+def plot_hazard(
+    title: str, curves: pd.DataFrame, sources: pd.DataFrame, spectra: pd.DataFrame
+) -> Figure:
     figure = Figure(figsize=(14, 4.8), layout="constrained")
-    figure.suptitle(hazard.title, parse_math=False)
-    by_period, by_source, spectra = figure.subplots(1, 3)
-    curves = hazard.curves
+    figure.suptitle(title, parse_math=False)
+    by_period, by_source, uniform = figure.subplots(1, 3)
     periods_s = curves["period_s"].unique()
     colours = colormaps["viridis"](np.linspace(0, 0.92, len(periods_s)))
     for period_s, colour in zip(periods_s, colours, strict=True):
         curve = curves[curves["period_s"] == period_s]
         _draw_curve(by_period, curve, color=colour, label=period_name(period_s))
     _draw_curve(by_source, curves[curves["period_s"] == periods_s[0]], color="black", label="all")
-    sources = hazard.sources[hazard.sources["period_s"] == periods_s[0]]
+    sources = sources[sources["period_s"] == periods_s[0]]
     for name, curve in sources.groupby("source", sort=False):
         _draw_curve(by_source, curve, label=str(name).replace("$", r"\$"), linestyle="--")
     for axis in (by_period, by_source):
-        _frame_curves(axis, hazard)
+        _frame_curves(axis, curves, spectra["return_period_years"].unique())
     by_period.set_title("Hazard curves")
     by_source.set_title(f"By source, {period_name(periods_s[0])}")
-    _draw_spectra(spectra, hazard.spectra)
+    _draw_spectra(uniform, spectra)
     return figure
 
 
@@ -38,15 +38,14 @@ def _draw_curve(axis: Axes, curve: pd.DataFrame, **style: object) -> None:
     axis.plot(curve["level_g"], rates, **style)  # type: ignore[arg-type]
 
 
-def _frame_curves(axis: Axes, hazard: Hazard) -> None:
-    return_periods = hazard.spectra["return_period_years"].unique()
+def _frame_curves(axis: Axes, curves: pd.DataFrame, return_periods: np.ndarray) -> None:
     for years in return_periods:
         axis.axhline(1 / years, color="0.5", linewidth=0.7, linestyle=":")
         place = axis.get_yaxis_transform()
         axis.text(
             0.99, 1 / years, f"{years:g} yr", transform=place, ha="right", va="bottom", size=8
         )
-    highest = max(hazard.curves["rate_per_year"].max(), 1 / return_periods.min())
+    highest = max(curves["rate_per_year"].max(), 1 / return_periods.min())
     axis.set_ylim(0.02 / return_periods.max(), 2 * highest)
     axis.set(xscale="log", yscale="log", xlabel="Acceleration (g)")
     axis.set_ylabel("Annual rate of exceedance")

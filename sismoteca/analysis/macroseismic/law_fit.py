@@ -31,7 +31,7 @@ class LawFit:
     def plot(self) -> "Figure":
         from sismoteca.analysis.macroseismic.plots import plot_law_fit
 
-        return plot_law_fit(self)
+        return plot_law_fit(self.model, self.summary, self.selection)
 
 
 def fit_law(

@@ -1,6 +1,6 @@
 """Attenuation of intensity, probabilities of reaching it, a refit's checks, and scenario maps."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,10 @@ from matplotlib.figure import Figure
 from scipy.special import ndtr
 
 from sismoteca.analysis.axes import line_style, plain_log_ticks
-from sismoteca.analysis.macroseismic.drop_fit import DropFit
 from sismoteca.analysis.macroseismic.drops import DROPS, LARGEST_DROP, DropModel
-from sismoteca.analysis.macroseismic.law_fit import LawFit
 from sismoteca.analysis.macroseismic.laws import Law
 from sismoteca.analysis.macroseismic.published import LAWS
-from sismoteca.analysis.macroseismic.scenario import ScenarioMap
+from sismoteca.analysis.macroseismic.rows import Selection
 from sismoteca.motion.macroseismic import ROMAN
 from sismoteca.motion.units import Array
 
@@ -38,10 +36,10 @@ def plot_laws(laws: Sequence[tuple[Law, float]]) -> Figure:
     return figure
 
 
-def plot_law_fit(fit: LawFit) -> Figure:
+def plot_law_fit(law: Law, summary: Mapping[str, Any], selection: Selection) -> Figure:
     figure = Figure(figsize=(8, 5.5), layout="constrained")
-    axes, rows, law = figure.subplots(), fit.selection.rows, fit.model
-    r = np.geomspace(*fit.selection.range_km, 200)
+    axes, rows = figure.subplots(), selection.rows
+    r = np.geomspace(*selection.range_km, 200)
     y, size, label = rows["intensity"], 0.0, f"Intensity ({law.scale})"
     if law.size == "epicentral_intensity":
         y, label = y - rows["epicentral_intensity"], f"I - I0 ({law.scale})"
@@ -49,11 +47,11 @@ def plot_law_fit(fit: LawFit) -> Figure:
             _draw_law(axes, other, 0, r, index, f"{other.name} (isoseismals, mmi)")
     elif law.size == "magnitude":
         size = round(float(rows["mw"].median()), 1)
-        y = y - fit.summary["coefficients"]["c4"] * (rows["mw"] - size)
+        y = y - summary["coefficients"]["c4"] * (rows["mw"] - size)
         label = f"Intensity ({law.scale}), brought to Mw {size:g}"
     axes.plot(rows["distance_km"], y, ".", color="0.45", alpha=0.45, label=f"{len(rows)} rows")
-    _draw_law(axes, law, size, r, 0, f"refit ± sigma ({fit.summary['sigma']:.2f})")
-    axes.set(ylabel=label, title=fit.summary["equation"], ylim=(y.min() - 1.5, y.max() + 1.5))
+    _draw_law(axes, law, size, r, 0, f"refit ± sigma ({summary['sigma']:.2f})")
+    axes.set(ylabel=label, title=summary["equation"], ylim=(y.min() - 1.5, y.max() + 1.5))
     _distance_axis(axes, r, law.distance)
     return figure
 
@@ -64,47 +62,47 @@ def plot_exceedance(model: DropModel, epicentral_intensity: int | None = None) -
     return figure
 
 
-def plot_drop_fit(fit: DropFit) -> Figure:
+def plot_drop_fit(model: DropModel, summary: Mapping[str, Any], selection: Selection) -> Figure:
     figure = Figure(figsize=(12, 8.5), layout="constrained")
     (spread, medians), (counts, reach) = figure.subplots(2, 2)
-    _draw_lognormals(spread, fit)
-    _draw_medians(medians, fit)
-    counts.bar(DROPS, fit.summary["counts"], color="0.8", label="observed")
-    for index, (name, rival) in enumerate(fit.summary["frequencies"].items()):
+    _draw_lognormals(spread, summary["lognormals"], selection)
+    _draw_medians(medians, pd.DataFrame(summary["lognormals"]), model)
+    counts.bar(DROPS, summary["counts"], color="0.8", label="observed")
+    for index, (name, rival) in enumerate(summary["frequencies"].items()):
         label = f"{name}: χ² {rival['chi2']:.1f}, {rival['degrees_of_freedom']} d.f."
         counts.plot(DROPS, rival["expected"], marker=".", label=label, **line_style(index))
     counts.set(xlabel="Intensity drop", ylabel="Rows", title="Frequency of each drop", xticks=DROPS)
     counts.legend(fontsize=8)
-    _draw_exceedance(reach, fit.model, None)
+    _draw_exceedance(reach, model, None)
     return figure
 
 
-def plot_scenario(scenario: ScenarioMap, observed: pd.DataFrame | None = None) -> Figure:
-    """`observed` has latitude, longitude and intensity."""
+def plot_scenario(
+    latitude: float,
+    longitude: float,
+    rings: Mapping[int, tuple[float, Array]],
+    title: str,
+    observed: pd.DataFrame | None,
+) -> Figure:
+    """`rings` has each degree's radius and outline. `observed` has rows of `intensities`."""
     figure = Figure(figsize=(8, 7), layout="constrained")
     axes = figure.subplots()
-    for degree, radius_km in scenario.radii_km.items():
+    for degree, (radius_km, ring) in rings.items():
         label = f"{ROMAN[degree]}: {radius_km:.3g} km"
         colour = _DEGREES(degree - 1)
-        axes.fill(*scenario.ring(degree).T, fc=colour, ec="0.3", linewidth=0.5, label=label)
+        axes.fill(*ring.T, fc=colour, ec="0.3", linewidth=0.5, label=label)
     axes.margins(0.04)
     if observed is not None and len(observed):
         drawn = axes.dataLim.frozen()
-        east = scenario.longitude + (observed["longitude"] - scenario.longitude + 180) % 360 - 180
+        east = longitude + (observed["longitude"] - longitude + 180) % 360 - 180
         colours = _DEGREES(_BY_DEGREE(observed["intensity"].to_numpy(float)))
         axes.scatter(east, observed["latitude"], 22, colours, edgecolors="black", linewidths=0.5)
         axes.dataLim.set(drawn)  # a far observation does not shrink the scenario
         axes.plot([], [], "o", mfc="none", mec="black", label="observed")
-    place = scenario.longitude, scenario.latitude
-    axes.plot(*place, "*", mfc="white", mec="black", markersize=13, label="epicentre")
-    inputs = ", ".join(f"{name.replace('_', ' ')} {x:g}" for name, x in scenario.inputs.items())
-    axes.set_title(
-        f"Synthetic scenario: {scenario.model.name}, {inputs}\nDegree ({scenario.model.scale}) "
-        f"reached with probability {scenario.probability:g} or more",
-        parse_math=False,
-    )
+    axes.plot(longitude, latitude, "*", mfc="white", mec="black", markersize=13, label="epicentre")
+    axes.set_title(title, parse_math=False)
     axes.set(xlabel="Longitude", ylabel="Latitude")
-    axes.set_aspect(1 / np.cos(np.radians(scenario.latitude)), adjustable="datalim")
+    axes.set_aspect(1 / np.cos(np.radians(latitude)), adjustable="datalim")
     axes.grid(alpha=0.25)
     figure.legend(loc="outside right center", frameon=False, reverse=True)
     return figure
@@ -132,24 +130,23 @@ def _draw_exceedance(axes: Axes, model: DropModel, top: int | None) -> None:
     _distance_axis(axes, r, model.distance)
 
 
-def _draw_lognormals(axes: Axes, fit: DropFit) -> None:
-    rows, r = fit.selection.rows, np.geomspace(*fit.selection.range_km, 200)
-    for each in fit.summary["lognormals"]:
+def _draw_lognormals(axes: Axes, lognormals: list[dict[str, Any]], selection: Selection) -> None:
+    rows, r = selection.rows, np.geomspace(*selection.range_km, 200)
+    for each in lognormals:
         drop = each["intensity_drop"]
         axes.ecdf(rows["distance_km"][rows["drop"] == drop], color=_drop_colour(drop), lw=0.8)
         label = f"drop {drop}: n {each['n']}, K-S p {each['p_value']:.2g}"
         curve = ndtr(np.log(r / each["median_km"]) / each["sigma_ln"])
         axes.plot(r, curve, "--", color=_drop_colour(drop), label=label)
     axes.set(ylabel="Share of rows", title="Distances of each drop, and their lognormals")
-    _distance_axis(axes, r, fit.selection.distance, "upper left")
+    _distance_axis(axes, r, selection.distance, "upper left")
 
 
-def _draw_medians(axes: Axes, fit: DropFit) -> None:
-    drops, model = DROPS[:LARGEST_DROP], fit.model
+def _draw_medians(axes: Axes, own: pd.DataFrame, model: DropModel) -> None:
+    drops = DROPS[:LARGEST_DROP]
     median, spread = np.array(model.median_km), np.exp(model.sigma_ln)
     axes.plot(drops, median, label="model", **line_style(0))
     axes.fill_between(drops, median / spread, median * spread, color="black", alpha=0.08, lw=0)
-    own = pd.DataFrame(fit.summary["lognormals"])
     bars = [own["median_km"] * np.abs(np.expm1(sign * own["sigma_ln"])) for sign in (-1, 1)]
     axes.errorbar(own["intensity_drop"], own["median_km"], bars, fmt="o", label="observed")
     axes.set(yscale="log", xlabel="Intensity drop", ylabel=model.distance, xticks=drops)

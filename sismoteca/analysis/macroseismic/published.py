@@ -161,5 +161,5 @@ def list_published() -> pd.DataFrame:
         (m.name, "predict", m.size, m.magnitude_type, m.distance, m.reference, m.caution)
         for m in LAWS
     ]
-    columns = ["model", "command", "size", "magnitude_type", "distance", "reference", "caution"]
+    columns = ["model", "command", "size", "magnitude_type", "distance", "citation", "caution"]
     return pd.DataFrame([*rows, *laws], columns=columns)

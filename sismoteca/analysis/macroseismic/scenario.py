@@ -63,7 +63,13 @@ class ScenarioMap:
     def plot(self, observed: pd.DataFrame | None = None) -> "Figure":
         from sismoteca.analysis.macroseismic.plots import plot_scenario
 
-        return plot_scenario(self, observed)
+        inputs = ", ".join(f"{name.replace('_', ' ')} {x:g}" for name, x in self.inputs.items())
+        title = (
+            f"Synthetic scenario: {self.model.name}, {inputs}\nDegree ({self.model.scale}) "
+            f"reached with probability {self.probability:g} or more"
+        )
+        rings = {degree: (km, self.ring(degree)) for degree, km in self.radii_km.items()}
+        return plot_scenario(self.latitude, self.longitude, rings, title, observed)
 
 
 def scenario_map(

@@ -1,16 +1,36 @@
 """The real records whose spectra, once scaled, are nearest a target."""
 
+import logging
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from sqlalchemy import Connection
 
+from sismoteca.analysis.selection.misfit import Goal
+from sismoteca.analysis.targets.tables import TargetLike, read_target
+from sismoteca.archive.flatfile import wide_flatfile
+from sismoteca.archive.rows import column
+from sismoteca.archive.selection import Selection
 from sismoteca.errors import SismotecaError
+from sismoteca.io.writers.tables import to_frame
+from sismoteca.motion.matching.target import BAND_S
 from sismoteca.motion.units import Array
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+log = logging.getLogger(__name__)
 
 Range = tuple[float, float]
 
 SCALES: Range = (0.25, 4.0)
+
+_SHOWN = """record_id scale scale_at_limit rms_ln_misfit max_misfit event_id origin_time network
+    station tectonic_class mw distance_km rrup_km rhypo_km repi_km vs30_m_s max_usable_period_s
+    pga_g d5_95_s dataset source_id has_waveforms synthetic"""
 
 
 @dataclass(frozen=True)
@@ -38,6 +58,57 @@ class Limits:
 class Choice:
     rows: pd.DataFrame  # the best first, with the index that they had
     left_out: dict[str, int]  # by reason, each record under its first
+
+
+@dataclass(frozen=True)
+class Selected:
+    table: pd.DataFrame  # the best first; measures are the records' own, not scaled
+    goal: Goal
+    psa_g: Array  # scaled, by record, at `goal.periods_s`
+    component: str
+
+    def plot(self) -> "Figure":
+        from sismoteca.analysis.selection.plots import plot_record_set
+
+        marked = ", some SYNTHETIC" if self.table["synthetic"].any() else ""
+        title = f"Selected records, scaled ({self.component}){marked}"
+        return plot_record_set(self.goal, self.psa_g, title)
+
+
+def select_records(
+    connection: Connection,
+    target: TargetLike,
+    damping: float | None,
+    band_s: Range | None,
+    component: str,
+    where: str | None,
+    limits: Limits,
+    count: int,
+) -> Selected:
+    if count < 1:
+        raise SismotecaError("the count must be 1 or more")
+    goal = Goal(read_target(target, damping), band_s or BAND_S)
+    periods_s = goal.periods_s
+    selection = Selection(where, component, goal.target.damping, periods_s.tolist())
+    wide = to_frame([pa.concat_tables(wide_flatfile(connection, selection))])
+    own_ids = column(connection, "SELECT DISTINCT record_id FROM channels")
+    psa_g = wide.iloc[:, -periods_s.size :].to_numpy(float)
+    rows = wide.iloc[:, : -periods_s.size].assign(has_waveforms=wide["record_id"].isin(own_ids))
+    target_g = goal.in_band(goal.target.at(periods_s))
+    choice = choose(rows, goal.in_band(psa_g), target_g, limits, count)
+
+    chosen = choice.rows
+    left_out = "; ".join(f"{n} {reason}" for reason, n in choice.left_out.items()) or "none"
+    said = f"Of {len(rows)} records, left out: {left_out}"
+    if chosen.empty:
+        raise SismotecaError(f"no record can be selected. {said}")
+    log.info("%s.", said)
+    if len(chosen) < count:
+        log.warning("warning: only %d of the %d records asked for qualify", len(chosen), count)
+    if at_limit := chosen["scale_at_limit"].sum():
+        log.warning("warning: %d would need a factor beyond the limits, and stop at them", at_limit)
+    scaled_g = psa_g[chosen.index] * chosen[["scale"]].to_numpy()
+    return Selected(chosen[_SHOWN.split()].reset_index(drop=True), goal, scaled_g, component)
 
 
 def choose(rows: pd.DataFrame, psa_g: Array, target_g: Array, limits: Limits, count: int) -> Choice:

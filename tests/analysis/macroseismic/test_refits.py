@@ -7,15 +7,14 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from sismoteca.analysis.macroseismic.drop_fit import fit_drops
-from sismoteca.analysis.macroseismic.drops import bimodal_poisson
-from sismoteca.analysis.macroseismic.law_fit import fit_law
-from sismoteca.analysis.macroseismic.lognormals import (
+from sismoteca.analysis.macroseismic.drop_fit import (
     extrapolate_medians,
     extrapolate_sigmas,
+    fit_drops,
     fit_lognormal,
 )
-from sismoteca.analysis.macroseismic.plots import plot_drop_fit, plot_law_fit
+from sismoteca.analysis.macroseismic.drops import bimodal_poisson
+from sismoteca.analysis.macroseismic.law_fit import fit_law
 from sismoteca.analysis.macroseismic.published import DROP_MODELS
 from sismoteca.api.intensity import intensity_probability, predict_intensity
 from sismoteca.errors import SismotecaError
@@ -98,7 +97,7 @@ def test_chi_squared_is_pearsons():
         expected = [*test["expected"][:6], sum(test["expected"][6:])]
         peer = stats.chisquare(fit.summary["counts"][:7], expected, ddof=n_parameters)
         assert (test["chi2"], test["p_value"]) == approx(tuple(peer))
-    assert [bar.get_height() for bar in plot_drop_fit(fit).axes[2].patches] == fit.summary["counts"]
+    assert [bar.get_height() for bar in fit.plot().axes[2].patches] == fit.summary["counts"]
 
 
 @pytest.mark.parametrize(
@@ -117,7 +116,7 @@ def test_a_planted_law_is_recovered(form, truth, tmp_path):
     (path := tmp_path / "law.json").write_text(json.dumps(found))
     table = predict_intensity(path, 100, magnitude=7, epicentral_intensity=8.5)
     assert (table.intensity[0], table.scale[0]) == (approx(6.2, abs=0.2), "msk64")
-    assert max(len(line.get_xdata()) for line in plot_law_fit(fit).axes[0].lines) == 1800
+    assert max(len(line.get_xdata()) for line in fit.plot().axes[0].lines) == 1800
 
 
 def test_without_event_terms_it_is_least_squares_with_the_sigma_of_eq_2():
