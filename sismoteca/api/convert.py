@@ -39,8 +39,42 @@ class ConvertMethods(ArchiveBase):
     ) -> Refit:
         """Fit Vilches's curves to the selected records, and store them under `name`.
 
-        `settings` are source, by, mw_split, min_records, min_events, bootstrap and seed.
-        Gives what `stored_conversion` does.
+        Parameters
+        ----------
+        name : str
+            What the conversion is stored as.
+        where : str, optional
+            An SQL condition on the columns of `flatfile`.
+        release : str, optional
+            Take the records of this release.
+        sql : str, optional
+            A query that gives the `record_id` of the records to take.
+        all_rows, synthetic : bool
+            Take the rows of `flatfile_all`; allow made-up motion.
+        targets : list of str, optional
+            The components to convert to; by default all that are stored.
+        damping : float or list of float, optional
+            As fractions; by default all that are stored.
+        periods : list of float, optional
+            In seconds; 0 is PGA.
+        replace : bool
+            Replace a stored conversion of that name.
+        **settings
+            `source` (the component to convert from), `by`, `mw_split`, `min_records`,
+            `min_events`, `bootstrap` and `seed`, as the command's options.
+
+        Returns
+        -------
+        Refit
+            As `stored_conversion` gives it.
+
+        Examples
+        --------
+        >>> few = dict(synthetic=True, min_records=3, min_events=1, bootstrap=0)
+        >>> refit = archive.refit_conversion("own", targets=["rotd100"], periods=[0.2, 1], **few)
+        >>> bool(refit.ratios.ratio.between(1, 2).all())
+        True
+        >>> archive.remove_conversion("own")
         """
         from dataclasses import asdict
 
@@ -86,14 +120,47 @@ class ConvertMethods(ArchiveBase):
         return found
 
     def stored_conversion(self, name: str) -> Refit:
-        """Has the observed `ratios`, the fitted curves' `knots()`, and `notes`."""
+        """Read a conversion that `refit_conversion` stored.
+
+        Parameters
+        ----------
+        name : str
+            What it was stored as.
+
+        Returns
+        -------
+        Refit
+            It has the observed `ratios`, the fitted curves' `knots()`, and `notes`.
+
+        Examples
+        --------
+        >>> few = dict(synthetic=True, min_records=3, min_events=1, bootstrap=0)
+        >>> _ = archive.refit_conversion("own", targets=["rotd100"], periods=[0.2, 1], **few)
+        >>> set(archive.stored_conversion("own").ratios.period_s.round(1))
+        {0.2, 1.0}
+        >>> archive.remove_conversion("own")
+        """
         from sismoteca.analysis.conversions.storage import load_refit
 
         with self._database.reader() as connection:
             return load_refit(connection, name)
 
     def remove_conversion(self, name: str) -> None:
-        """Remove a stored conversion."""
+        """Remove a stored conversion.
+
+        Parameters
+        ----------
+        name : str
+            What it was stored as.
+
+        Examples
+        --------
+        >>> few = dict(synthetic=True, min_records=3, min_events=1, bootstrap=0)
+        >>> _ = archive.refit_conversion("own", targets=["rotd100"], periods=[0.2, 1], **few)
+        >>> archive.remove_conversion("own")
+        >>> len(archive.sql("SELECT * FROM conversions"))
+        0
+        """
         from sismoteca.analysis.conversions.storage import remove_refit
 
         with self._database.writer() as connection:
@@ -109,7 +176,32 @@ class ConvertMethods(ArchiveBase):
         by: str | None = None,
         targets: Sequence[str] | None = None,
     ) -> Figure:
-        """A stored conversion over Vilches's. `by` is damping, or a split that it was made with."""
+        """Draw a stored conversion over Vilches's.
+
+        Parameters
+        ----------
+        name : str
+            What it was stored as.
+        quantity : str
+            "ratio", "sigma_ratio" or "sigma_factor".
+        damping : float
+            As a fraction.
+        by : str, optional
+            Draw a curve for each "damping", or for each subset of a split that it was made with.
+        targets : list of str, optional
+            The components to draw; by default all.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> few = dict(synthetic=True, min_records=3, min_events=1, bootstrap=0)
+        >>> _ = archive.refit_conversion("own", targets=["rotd100"], periods=[0.2, 1], **few)
+        >>> archive.plot_conversion("own").savefig("own.png")
+        >>> archive.remove_conversion("own")
+        """
         from sismoteca.analysis.conversions.plots import plot_refit
 
         return plot_refit(self.stored_conversion(name), name, quantity, damping, by, targets)
@@ -127,9 +219,34 @@ def convert(
     sigma: float | None = None,
     archive: ArchiveLike = None,
 ) -> pd.DataFrame:
-    """The median of `target` over `source` by period, and its sigmas in natural logarithms.
+    """Give the factors that turn one component of motion into another.
 
-    With `sigma`, that of `source`, the table has the converted total as well.
+    Parameters
+    ----------
+    source, target : str
+        The components, such as "gm" and "rotd100".
+    periods : float or list of float, optional
+        In seconds; 0 is PGA. By default the usual ones that the conversion covers.
+    damping : float
+        As a fraction.
+    model : str, optional
+        A name from `conversions`; by default the published one for the pair.
+    mw, rrup_km : float, optional
+        The earthquake, for ratios that depend on it.
+    sigma : float, optional
+        That of `source`, in natural logarithms. With it, the table has that of `target` too.
+    archive : Archive, path or URL, optional
+        Where a stored conversion is.
+
+    Returns
+    -------
+    DataFrame
+        By period, the median `ratio` of `target` over `source`, and its sigmas.
+
+    Examples
+    --------
+    >>> sismoteca.convert("gm", "rotd100", 1).ratio.round(3).item()
+    1.294
     """
     from sismoteca.analysis.conversions import default_conversion
     from sismoteca.analysis.conversions.table import factor_table
@@ -152,7 +269,23 @@ def convert(
 
 
 def conversions(archive: ArchiveLike = None) -> pd.DataFrame:
-    """The published conversions, and an archive's own with each of their subsets."""
+    """List the conversions between components.
+
+    Parameters
+    ----------
+    archive : Archive, path or URL, optional
+        With it, the archive's own are listed too, with each of their subsets.
+
+    Returns
+    -------
+    DataFrame
+        A row for each, with its components, dampings and citation.
+
+    Examples
+    --------
+    >>> sismoteca.conversions().conversion[0]
+    'vilches2016'
+    """
     import pandas as pd
 
     from sismoteca.analysis.conversions import CONVERSIONS

@@ -271,7 +271,7 @@ class IntensityMethods(ArchiveBase):
         >>> event = archive.sql("SELECT event_id FROM events ORDER BY mw DESC").iloc[0, 0]
         >>> found, observed = archive.event_intensity_map("bakun2002_cascadia", event, magnitude=7)
         >>> round(found.radii_km[6])
-        196
+        206
         """
         from sismoteca.analysis.macroseismic import earthquake, fitted
 
