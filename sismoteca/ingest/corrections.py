@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row
+from sqlalchemy import Connection
 
 from sismoteca.archive.ids import find_id
 from sismoteca.archive.rows import fetch, insert_rows, scalar
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest.pending import enqueue, enqueue_from
 from sismoteca.schema.events import TECTONIC_CLASSES
+from sismoteca.schema.housekeeping import Correction
 from sismoteca.schema.records import ROLES
 
 WITHDRAW = ""  # as a value: hand the field back to the archive's rules
@@ -148,7 +149,7 @@ def log_correction(
 
 def corrections_in_force(
     connection: Connection, kind: str, ids: Iterable[str]
-) -> dict[str, list[Row[Any]]]:
+) -> dict[str, list[Correction]]:
     """By current id, oldest first. Those made to ids that were since merged in are among them."""
     rows = fetch(
         connection,
@@ -158,14 +159,14 @@ def corrections_in_force(
         ids=list(ids),
     )
     latest = {(row.current_id, row.field, row.start_time, row.end_time): row for row in rows}
-    in_force: dict[str, list[Row[Any]]] = {}
+    in_force: dict[str, list[Correction]] = {}
     for row in sorted(latest.values(), key=lambda row: row.correction_id):
         if not row.withdrawn and row.field in FIELDS[kind]:  # merges and splits are links
             in_force.setdefault(row.current_id, []).append(row)
     return in_force
 
 
-def corrected_values(corrections: Iterable[Row[Any]]) -> dict[str, Any]:
+def corrected_values(corrections: Iterable[Correction]) -> dict[str, Any]:
     return {row.field: row.value for row in corrections}
 
 

@@ -38,12 +38,23 @@ class Reading:
     known: bool
 
 
+@dataclass(kw_only=True)
+class TraceSummary(Trace):
+    """A trace's header, with these in place of its samples."""
+
+    n_samples: int
+    whole_numbers: bool
+    peak: float  # in its unit, with the mean removed
+    peak_offset_s: float
+    digest: str  # of the samples, and of the header fields that processing uses
+
+
 @dataclass(frozen=True)
 class Digest:
     format: str
     compressed: bytes
     contents: Contents  # without its traces
-    traces: list[dict[str, Any]]  # their fields, with a summary in place of the samples
+    traces: list[TraceSummary]
 
 
 def digest_file(reading: Reading) -> Digest | BadFile:
@@ -70,16 +81,15 @@ def stored_file(name: str, compressed: bytes, flags: dict[str, Any]) -> SourceFi
     return SourceFile(name, zlib.decompress(compressed), Flags(**flags))
 
 
-def _summary(trace: Trace) -> dict[str, Any]:
-    header = {name: value for name, value in vars(trace).items() if name != "samples"}
+def _summary(trace: Trace) -> TraceSummary:
     samples = np.ascontiguousarray(trace.samples, dtype="<f8")
     excursion = np.abs(samples - samples.mean())
-    return header | {
-        "n_samples": len(samples),
-        "whole_numbers": bool(np.all(samples == np.round(samples))),
-        "peak": float(excursion.max()),
-        "peak_offset_s": float(excursion.argmax() * trace.dt_s),
-        "digest": fingerprint(
-            hashlib.sha256(samples.data).hexdigest(), [header[name] for name in _PROCESSING_FIELDS]
-        ),
-    }
+    header = [getattr(trace, name) for name in _PROCESSING_FIELDS]
+    return TraceSummary(
+        **vars(replace(trace, samples=np.empty(0))),
+        n_samples=len(samples),
+        whole_numbers=bool(np.all(samples == np.round(samples))),
+        peak=float(excursion.max()),
+        peak_offset_s=float(excursion.argmax() * trace.dt_s),
+        digest=fingerprint(hashlib.sha256(samples.data).hexdigest(), header),
+    )

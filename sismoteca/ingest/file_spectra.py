@@ -14,7 +14,7 @@ import pandas as pd
 from sismoteca.errors import BadFile, SismotecaError
 from sismoteca.ingest.derive.records.assembly import assemble
 from sismoteca.ingest.derive.records.computing import squared_up
-from sismoteca.ingest.derive.records.job import RecordJob, StoredFiles
+from sismoteca.ingest.derive.records.job import RecordJob, StoredFile, StoredFiles
 from sismoteca.ingest.derive.records.planning import plan_record
 from sismoteca.ingest.digest import Reading, digest_file, flags_to_json
 from sismoteca.ingest.intake import checked_flags
@@ -79,7 +79,7 @@ def read_motion(paths: list[Path], flags: Flags) -> tuple[dict[str, Array], floa
         raise SismotecaError("only some of the files have a start time, so they cannot be aligned")
     plan = plan_record("", traces, {"": responses}, [], Recipe())
     if plan.job is None:
-        causes = [f["message"] for f in plan.findings if f["code"] != "no_second_horizontal"]
+        causes = [f.message for f in plan.findings if f.code != "no_second_horizontal"]
         cause = next(iter(causes), "nothing says which channels are horizontal")
         raise SismotecaError(f"{traces[0].file_name}: {cause.replace('waiting for', 'it needs')}")
     job = _in_given_order(plan.job, order)
@@ -95,7 +95,7 @@ def read_motion(paths: list[Path], flags: Flags) -> tuple[dict[str, Array], floa
         motion[role] = samples
     log.info("%s", ", ".join(f"{role} is {job.channels[role].name}" for role in motion))
     for finding in assembled.findings:
-        log.warning("%s", finding["message"])
+        log.warning("%s", finding.message)
     return squared_up(job, motion), assembled.dt_s
 
 
@@ -112,11 +112,11 @@ def _read(paths: list[Path], flags: Flags) -> tuple[list[Any], list[Any], Stored
         digest = digest_file(Reading(item.path, key, file, item.modified_at, known=False))
         if isinstance(digest, BadFile):
             raise digest
-        files[key] = item.name, digest.compressed, flags_to_json(flags)
+        files[key] = StoredFile(item.name, digest.compressed, flags_to_json(flags))
         shared = {"sha256": key, "file_name": item.path, "given_unit": flags.units}
         shared |= {"code_key": "", "station_network": None}
         for position, summary in enumerate(digest.traces):
-            trace = SimpleNamespace(**summary | shared, position=position)
+            trace = SimpleNamespace(**vars(summary) | shared, position=position)
             if not trace.start_time and any(t.channel == trace.channel for t in traces):
                 trace.channel += f" of {item.name}"
             traces.append(trace)

@@ -1,11 +1,9 @@
 """Storing what a file says of its waveforms, with what the user said of them."""
 
-from typing import Any
-
 from sqlalchemy import Connection
 
 from sismoteca.archive.rows import column, insert_rows
-from sismoteca.ingest.digest import Reading
+from sismoteca.ingest.digest import Reading, TraceSummary
 from sismoteca.ingest.pending import enqueue
 from sismoteca.ingest.store.stations import store_claims
 from sismoteca.io.contents import StationClaim
@@ -18,7 +16,7 @@ _COLUMNS = set(Trace.__table__.columns.keys())
 def store_traces(
     connection: Connection,
     reading: Reading,
-    traces: list[dict[str, Any]],
+    traces: list[TraceSummary],
     report_ids: dict[str, int],
 ) -> None:
     if reading.known:
@@ -27,15 +25,15 @@ def store_traces(
     claims = [_header_claim(trace, flags.station) for trace in traces]
     claim_ids = store_claims(connection, None, claims, "header")
     rows = [
-        {name: value for name, value in trace.items() if name in _COLUMNS}
+        {name: value for name, value in vars(trace).items() if name in _COLUMNS}
         | {
             "sha256": reading.sha256,
             "position": position,
             "claim_id": claim_ids[position],
-            "report_id": report_ids.get(trace["event_alias"]),
+            "report_id": report_ids.get(trace.event_alias or ""),
             "given_event": flags.event,
             "given_unit": flags.units,
-            "record_key": trace["record_key"] or reading.sha256,
+            "record_key": trace.record_key or reading.sha256,
         }
         for position, trace in enumerate(traces)
     ]
@@ -63,16 +61,16 @@ def _release_earlier_reading(connection: Connection, sha256: str, kept: int) -> 
     enqueue(connection, "record", record_ids)
 
 
-def _header_claim(trace: dict[str, Any], given_station: str | None) -> StationClaim:
-    network, code = trace["network"], trace["station"]
+def _header_claim(trace: TraceSummary, given_station: str | None) -> StationClaim:
+    network, code = trace.network, trace.station
     if given_station:
         given_network, code = split_network(given_station)
-        network = given_network or (network if code == trace["station"] else "")
+        network = given_network or (network if code == trace.station else "")
     return StationClaim(
         network=network,
         station=code,
-        name=trace["station_name"],
-        latitude=trace["latitude"],
-        longitude=trace["longitude"],
-        elevation_m=trace["elevation_m"],
+        name=trace.station_name,
+        latitude=trace.latitude,
+        longitude=trace.longitude,
+        elevation_m=trace.elevation_m,
     )

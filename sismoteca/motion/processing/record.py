@@ -6,12 +6,16 @@ import numpy as np
 
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.processing.corners import Choice, band_problem, choose_corners
-from sismoteca.motion.processing.correction import Corrector, pad_count, taper_ends
+from sismoteca.motion.processing.correction import (
+    Corrector,
+    limited_by_two_filterings,
+    pad_count,
+    taper_ends,
+)
 from sismoteca.motion.processing.recipe import Recipe
 from sismoteca.motion.processing.screening import Channel, filled_gap_problem, guides, screen
 from sismoteca.motion.processing.snr import snr_curves
 from sismoteca.motion.processing.timing import Timing, time_record
-from sismoteca.motion.processing.two_filterings import limited_by_two_filterings
 from sismoteca.motion.processing.types import (
     PickOverrides,
     Problem,

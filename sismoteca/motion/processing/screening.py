@@ -1,17 +1,22 @@
 """The checks and repairs that each component gets before anything is picked."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from sismoteca.motion.processing import checks
 from sismoteca.motion.processing.envelope import time_of_share
 from sismoteca.motion.processing.recipe import Checks
 from sismoteca.motion.processing.types import VERTICAL, Problem, RawComponent, Window
-from sismoteca.motion.units import Array
+from sismoteca.motion.units import G_M_S2, Array
 
 SHAKING_SHARES = (0.01, 0.99)  # of the energy: a channel is cut only at a gap outside them
 LARGEST_SAMPLE = 1e30  # far beyond the plausible, and its fourth power is still finite
+DEFAULTS = Checks()
+MIN_LEVELS = 4  # a channel with fewer distinct values only flickers
+SPIKE_BLOCK = 50  # samples over which the usual step is measured
+MAX_SPIKE_SAMPLES = 3
+LIVELY_SHARE = 0.7  # of samples that differ from the one before
 
 
 @dataclass
@@ -26,28 +31,26 @@ class Channel:
 def screen(components: dict[str, RawComponent], dt_s: float, limits: Checks) -> dict[str, Channel]:
     channels = {name: _repaired(raw, dt_s, limits) for name, raw in components.items()}
     # Only horizontals set the scale, so that a faulty vertical cannot condemn them.
-    peaks = [checks.peak(c.samples) for name, c in channels.items() if name != VERTICAL]
-    strongest_m_s2 = max((peak for peak in peaks if peak <= limits.max_peak_m_s2), default=0.0)
+    peaks = [peak(c.samples) for name, c in channels.items() if name != VERTICAL]
+    strongest_m_s2 = max((each for each in peaks if each <= limits.max_peak_m_s2), default=0.0)
     for channel in channels.values():
         live = channel.samples[channel.live]
-        fault = checks.amplitude_problem(live, limits) or checks.dead_problem(
-            live, strongest_m_s2, limits
-        )
+        fault = amplitude_problem(live, limits) or dead_problem(live, strongest_m_s2, limits)
         channel.usable = fault is None
-        if problem := fault or checks.clipping_problem(live, limits):
+        if problem := fault or clipping_problem(live, limits):
             channel.problems.append(problem)
     return channels
 
 
 def _repaired(raw: RawComponent, dt_s: float, limits: Checks) -> Channel:
     samples = np.clip(np.asarray(raw.acceleration_m_s2, float), -LARGEST_SAMPLE, LARGEST_SAMPLE)
-    live = checks.live_span(samples, _constant_count(dt_s, limits))
+    live = live_span(samples, _constant_count(dt_s, limits))
     if live.start == live.stop:
         return Channel(raw, np.zeros_like(samples), live, [])
     problems: list[Problem] = []
     if not raw.provider_processed:
         live, problems = _without_filled_gaps(samples, live, dt_s, limits)
-        samples[live], spikes = checks.repair_spikes(samples[live], limits)
+        samples[live], spikes = repair_spikes(samples[live], limits)
         if spikes:
             times = ", ".join(f"{(live.start + index) * dt_s:.2f}" for index in spikes[:5])
             message = (
@@ -67,7 +70,7 @@ def _without_filled_gaps(
     Every gap is moved, in place, to the level of the trace: its fill may be any number.
     """
     trace = samples[live]
-    gaps = checks.filled_gaps(trace, _constant_count(dt_s, limits))
+    gaps = filled_gaps(trace, _constant_count(dt_s, limits))
     if not gaps:
         return live, []
     filled = np.zeros(len(trace), bool)
@@ -107,7 +110,7 @@ def filled_gap_problem(
     """Whether the channel stands still while the ground is shaking strongly."""
     first = round(strong[0] / dt_s)
     shaking = channel.samples[first : round(strong[1] / dt_s)]
-    run = checks.longest_constant_run(shaking)
+    run = longest_constant_run(shaking)
     if not channel.usable or run.stop - run.start < _constant_count(dt_s, limits):
         return None
     # Motion of a few counts stands still by itself.
@@ -119,3 +122,161 @@ def filled_gap_problem(
         f"{(first + run.stop) * dt_s:.1f} s, during strong shaking: data is missing there"
     )
     return Problem("constant_stretch", message, rejects=True)
+
+
+def live_span(samples: Array, min_padding: int) -> slice:
+    """The samples left when a constant run of `min_padding` or more is taken off either end."""
+    moving = np.flatnonzero(np.diff(samples))
+    if not len(moving):
+        return slice(0, 0)
+    leading, trailing = int(moving[0]) + 1, len(samples) - int(moving[-1]) - 1
+    start = leading if leading >= min_padding else 0
+    stop = len(samples) - trailing if trailing >= min_padding else len(samples)
+    return slice(start, stop)
+
+
+def peak(samples: Array) -> float:
+    """The largest excursion from the mean."""
+    return float(np.abs(samples - samples.mean()).max()) if len(samples) else 0.0
+
+
+def amplitude_problem(samples: Array, checks: Checks) -> Problem | None:
+    peak_m_s2 = peak(samples)
+    if peak_m_s2 <= checks.max_peak_m_s2:
+        return None
+    message = (
+        f"the peak of {peak_m_s2:,.6g} m/s² ({peak_m_s2 / G_M_S2:,.3g} g) is above the plausible "
+        f"{checks.max_peak_m_s2:g} m/s²: the samples may be counts, or in another unit"
+    )
+    return Problem("implausible_amplitude", message, rejects=True)
+
+
+def dead_problem(samples: Array, strongest_m_s2: float, checks: Checks) -> Problem | None:
+    """`strongest_m_s2` is the peak of the record's strongest plausible component."""
+    levels = len(np.unique(samples))
+    if levels <= 1:
+        message = "the channel is dead: its samples are constant"
+    elif levels < MIN_LEVELS:
+        message = f"the channel is dead: its samples take only {levels} values"
+    elif peak(samples) < checks.dead_ratio * strongest_m_s2:
+        message = (
+            f"the channel is dead: its peak is {peak(samples):.2g} m/s², "
+            f"where another component reaches {strongest_m_s2:.2g} m/s²"
+        )
+    else:
+        return None
+    return Problem("dead_channel", message, rejects=True)
+
+
+def longest_constant_run(samples: Array) -> slice:
+    edges = np.concatenate([[0], np.flatnonzero(np.diff(samples)) + 1, [len(samples)]])
+    longest = int(np.argmax(np.diff(edges)))
+    return slice(int(edges[longest]), int(edges[longest + 1]))
+
+
+def filled_gaps(samples: Array, min_count: int) -> list[slice]:
+    """Constant runs between lively samples. A coarse digitiser at rest has no such edges."""
+    changes = np.diff(samples) != 0
+    edges = np.flatnonzero(changes) + 1
+    runs = [
+        slice(int(edges[i]), int(edges[i + 1])) for i in np.flatnonzero(np.diff(edges) >= min_count)
+    ]
+    return [
+        run
+        for run in runs
+        if changes[max(0, run.start - min_count) : run.start].mean() > LIVELY_SHARE
+        and changes[run.stop - 1 : run.stop + min_count].mean() > LIVELY_SHARE
+    ]
+
+
+def clipping_problem(samples: Array, checks: Checks = DEFAULTS) -> Problem | None:
+    """Whether the trace, in any unit, is cut off at its top or bottom."""
+    samples = np.asarray(samples, dtype=float)
+    samples = samples[live_span(samples, min_padding=10)]
+    if len(samples) < 10:
+        return None
+    rest = np.median(samples)
+    sides = [samples - rest, rest - samples]
+    # Limits of ± one value, touched once each, tie only in absolute value.
+    mirrored = int(samples.max() == -samples.min())
+    clipped = sum(
+        _tied_at_top(side, mirrored, checks.clipping_chance)
+        or _piled_at_top(side, checks.clipping_pile_up)
+        for side in sides
+        if side.max() > 0
+    )
+    if not clipped:
+        return None
+    message = f"the trace is clipped: {clipped} samples lie flat at its extremes"
+    return Problem("clipped", message, rejects=True)
+
+
+def _tied_at_top(side: Array, extra_ties: int, max_chance: float) -> int:
+    """The count of samples that share the top value, if chance cannot explain them, else 0.
+
+    A coarse digitiser ties often and a fine one never, so the number of ties expected comes from
+    the trace itself: from how crowded its levels are just below the top.
+    """
+    top = side.max()
+    levels, counts = np.unique(side[side > 0.1 * top], return_counts=True)
+    ties = int(counts[-1]) - 1 + extra_ties
+    if not ties or len(levels) < MIN_LEVELS:
+        return 0
+    step = np.diff(levels).min()
+    below = counts[:-1][levels[:-1] > 0.6 * top]
+    crowding = max(below.sum(), 1) * step / (0.4 * top)
+    repeats = below.mean() - 1 if len(below) else 0.0
+    expected = max(crowding, repeats)
+    if ties <= expected:
+        return 0
+    log_chance = ties * math.log(expected) - expected - math.lgamma(ties + 1)  # Poisson
+    return int(counts[-1]) if math.exp(log_chance) < max_chance else 0
+
+
+def _piled_at_top(side: Array, max_pile_up: float) -> int:
+    """The same for a top that a later filter has rippled. A sine piles up by a factor of 4."""
+    top = side.max()
+    near = int(np.count_nonzero(side > 0.97 * top))
+    below = int(np.count_nonzero(side > 0.7 * top)) - near
+    # With few levels, the top one stands for a wider band than the 3% that it is counted in.
+    if near < 10 or len(np.unique(side[side > 0])) < 35:
+        return 0
+    return near if near / 0.03 > max_pile_up * below / 0.27 else 0
+
+
+def repair_spikes(samples: Array, checks: Checks) -> tuple[Array, list[int]]:
+    """The samples with each spike replaced from its neighbours, and where the spikes were.
+
+    A spike leaves the trace and is back within three samples, by steps far larger than any near.
+    """
+    steps = np.diff(samples)
+    if len(steps) < SPIKE_BLOCK or not steps.any():
+        return samples, []
+    large = np.flatnonzero(np.abs(steps) > checks.spike_ratio * _usual_step(np.abs(steps)))
+    repaired, spikes = samples.copy(), []
+    for group in np.split(large, np.flatnonzero(np.diff(large) > MAX_SPIKE_SAMPLES) + 1):
+        if not len(group):
+            continue
+        before, after = int(group[0]), int(group[-1]) + 1
+        comes_back = abs(samples[after] - samples[before]) < 0.5 * np.abs(steps[group]).max()
+        if comes_back and after - before <= MAX_SPIKE_SAMPLES + 1:
+            line = np.linspace(samples[before], samples[after], after - before + 1)
+            repaired[before : after + 1] = line
+            spikes.append(before + 1)
+        elif after == 1:
+            repaired[0] = samples[1]
+            spikes.append(0)
+        elif before == len(samples) - 2:
+            repaired[-1] = samples[-2]
+            spikes.append(after)
+    return repaired, spikes
+
+
+def _usual_step(sizes: Array) -> Array:
+    """At each sample, the 90th percentile of the steps in the roughest of three blocks around."""
+    blocks = np.pad(sizes, (0, -len(sizes) % SPIKE_BLOCK), mode="reflect").reshape(-1, SPIKE_BLOCK)
+    usual = np.pad(np.sort(blocks)[:, int(0.9 * SPIKE_BLOCK) - 1], 1, mode="edge")
+    roughest = np.maximum.reduce([usual[:-2], usual[1:-1], usual[2:]])
+    # A quiet, coarsely digitised trace is mostly flat, and a flicker of one count is no spike.
+    one_count = np.quantile(sizes[sizes > 0], 0.1)
+    return np.repeat(np.maximum(roughest, one_count), SPIKE_BLOCK)[: len(sizes)]

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection
 
-from sismoteca.archive.rows import fetch
 from sismoteca.ingest.derive.events.ruptures import patches_of
 from sismoteca.motion.geodesy import distance_and_azimuth
 from sismoteca.motion.rupture.distances import DISTANCES, rupture_distances
@@ -14,22 +13,6 @@ from sismoteca.motion.rupture.distances import DISTANCES, rupture_distances
 Row = dict[str, Any]
 
 _UNKNOWN = dict.fromkeys(("repi_km", "rhypo_km", "epi_azimuth_deg", *DISTANCES))
-
-
-def with_distances(connection: Connection, rows: list[Row]) -> list[Row]:
-    """`rows` are records."""
-    rows = [row | _UNKNOWN | {"ztor_km": None, "rupture_kind": None} for row in rows]
-    placed: dict[str, list[Row]] = {}
-    for row in rows:
-        if row["event_id"] and row["station_latitude"] is not None:
-            placed.setdefault(row["event_id"], []).append(row)
-    sql = "SELECT * FROM store.event WHERE event_id = ANY(:ids) AND latitude IS NOT NULL"
-    for event in fetch(connection, sql, ids=list(placed)):
-        own = placed[event.event_id]
-        places = [(row["station_latitude"], row["station_longitude"]) for row in own]
-        for row, found in zip(own, distances_from(connection, event, places), strict=True):
-            row |= found | {"ztor_km": event.ztor_km, "rupture_kind": event.rupture_kind}
-    return rows
 
 
 def distances_from(connection: Connection, event: Any, places: list[tuple[Any, Any]]) -> list[Row]:

@@ -3,13 +3,19 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sismoteca.archive.rows import fingerprint
 from sismoteca.ingest.derive.records.findings import Finding, off_free_field, rejects, warns
-from sismoteca.ingest.derive.records.job import ChannelJob, Piece, RecordJob, StoredFiles
+from sismoteca.ingest.derive.records.job import (
+    ChannelJob,
+    Piece,
+    RecordJob,
+    Seismometer,
+    StoredFiles,
+)
 from sismoteca.ingest.digest import stored_file
 from sismoteca.io.contents import Trace
 from sismoteca.io.readers import read_file
@@ -21,8 +27,8 @@ from sismoteca.motion.joining import (
     strongest_run,
     zero_padded,
 )
-from sismoteca.motion.processing.checks import clipping_problem
 from sismoteca.motion.processing.response import remove_response
+from sismoteca.motion.processing.screening import clipping_problem
 from sismoteca.motion.processing.types import RawComponent
 from sismoteca.motion.units import Array
 
@@ -30,12 +36,17 @@ from sismoteca.motion.units import Array
 _last_read: dict[str, list[Trace]] = {}
 
 
+class WholeChannel(NamedTuple):
+    n_samples: int
+    raw_peak_m_s2: float
+
+
 @dataclass
 class Assembled:
     components: dict[str, RawComponent]  # by role
     dt_s: float
     offset_s: float  # of the components' first sample, after the record's
-    raw: dict[str, dict[str, Any]]  # by role: n_samples and raw_peak_m_s2 of the whole channel
+    raw: dict[str, WholeChannel]  # by role, before they were cut to one span
     findings: list[Finding]
 
 
@@ -110,22 +121,20 @@ def _channel_run(
                 raise CannotJoin(problem.code, problem.message)
             assembled.findings.append(rejects(problem.code, f"{channel.name}: {problem.message}"))
         run = Run(run.start, _seismometer_to_acceleration(run.samples, dt_s, channel.seismometer))
-    assembled.raw[role] = {
-        "n_samples": sum(len(each.samples) for each in runs),
-        "raw_peak_m_s2": float(np.abs(run.samples - run.samples.mean()).max()),
-    }
+    peak_m_s2 = float(np.abs(run.samples - run.samples.mean()).max())
+    assembled.raw[role] = WholeChannel(sum(len(each.samples) for each in runs), peak_m_s2)
     return run
 
 
-def _seismometer_to_acceleration(samples: Array, dt_s: float, sensor: dict[str, Any]) -> Array:
+def _seismometer_to_acceleration(samples: Array, dt_s: float, sensor: Seismometer) -> Array:
     return remove_response(
         samples,
         dt_s,
-        quantity=sensor["quantity"],
+        quantity=sensor.quantity,
         counts_per_si_unit=1.0,  # each piece was divided by its gain before they were joined
-        sensitivity_frequency_hz=sensor["sensitivity_frequency_hz"],
-        poles_rad_s=[complex(*parts) for parts in sensor["poles_rad_s"]],
-        zeros_rad_s=[complex(*parts) for parts in sensor["zeros_rad_s"]],
+        sensitivity_frequency_hz=sensor.sensitivity_frequency_hz,
+        poles_rad_s=[complex(*parts) for parts in sensor.poles_rad_s],
+        zeros_rad_s=[complex(*parts) for parts in sensor.zeros_rad_s],
     )
 
 

@@ -3,13 +3,11 @@
 import math
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from sismoteca.ingest.derive.records.findings import Finding, rejects, warns
 from sismoteca.motion.arrivals import Shaking, expected_shaking
 from sismoteca.motion.geodesy import rough_distance_km
-
-Event = Any  # a row of event
+from sismoteca.schema.events import Event
 
 _FARTHEST_KM = 2500.0
 _STAND_IN_MW, _STAND_IN_DEPTH_KM = 5.5, 30.0  # for the expected times alone
@@ -56,7 +54,7 @@ def match_event(observed: Observed, events: list[Event]) -> Event | None:
     spanning = [each for each in candidates if each.holds(observed.peak_s)]
     arriving = [each for each in candidates if each.arrives_within(observed)]
     best = min(spanning or arriving, key=lambda each: _misfit(observed, each), default=None)
-    return best and best.event
+    return best.event if best else None
 
 
 def check_match(
@@ -74,12 +72,12 @@ def check_match(
             and other.pga_g > 0.1 * own.pga_g
         ]
     if named_by == "curator":
-        return [warns(each["code"], each["message"]) for each in findings]
+        return [warns(each.code, each.message) for each in findings]
     return findings
 
 
 def _shaking(observed: Observed, event: Event) -> Shaking | None:
-    if event.latitude is None:
+    if event.latitude is None or event.longitude is None:
         return None
     repi_km = rough_distance_km(
         event.latitude, event.longitude, observed.latitude, observed.longitude
@@ -92,10 +90,10 @@ def _shaking(observed: Observed, event: Event) -> Shaking | None:
 def _candidates(observed: Observed, events: list[Event]) -> list[_Candidate]:
     candidates = []
     for event in events:
-        shaking = _shaking(observed, event)
-        if shaking and observed.start_time and event.origin_time and event.time_precision_s <= 60:
+        shaking, precision_s = _shaking(observed, event), event.time_precision_s or 0
+        if shaking and observed.start_time and event.origin_time and precision_s <= 60:
             # A time to the minute stands for any second of it.
-            vague_s = event.time_precision_s / 2 if event.time_precision_s > 1 else 0
+            vague_s = precision_s / 2 if precision_s > 1 else 0
             origin_s = (event.origin_time - observed.start_time).total_seconds() + vague_s
             times_s = (origin_s + each for each in (shaking.p_s, shaking.s_s, shaking.end_s))
             candidates.append(_Candidate(event, shaking.pga_g, *times_s, shaking.slack_s + vague_s))  # type: ignore[call-arg]

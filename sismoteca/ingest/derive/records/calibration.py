@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass, field
-from datetime import timedelta
-from typing import Any
+from datetime import datetime, timedelta
 
 from sismoteca.ingest.derive.records.findings import Finding, rejects, waits_for, warns
+from sismoteca.ingest.derive.records.rows import ResponseRow, TraceRow
 from sismoteca.motion.units import M_S2_PER_UNIT
 
 # Fractions with a smaller peak than this are physical units, not counts that were tampered with.
@@ -16,11 +16,11 @@ _SAME_GAIN = 0.01
 @dataclass
 class Calibration:
     si_per_unit: float | None = None  # None: it cannot be calibrated
-    response: Any = None  # the row that calibrates it, if one does
+    response: ResponseRow | None = None  # the row that calibrates it, if one does
     findings: list[Finding] = field(default_factory=list)
 
 
-def calibrate(trace: Any, responses: list[Any]) -> Calibration:
+def calibrate(trace: TraceRow, responses: list[ResponseRow]) -> Calibration:
     """`responses` are those of the trace's station, newest file first."""
     if trace.unit == "m/s2":
         return Calibration(1.0)
@@ -56,7 +56,7 @@ def calibrate(trace: Any, responses: list[Any]) -> Calibration:
     return calibration
 
 
-def _by_response(trace: Any, candidates: list[Any]) -> Calibration:
+def _by_response(trace: TraceRow, candidates: list[ResponseRow]) -> Calibration:
     response, channel = candidates[0], trace.channel
     # A newer file of the same kind that restates an epoch revises it.
     rivals = [each for each in candidates if not _agree(each, response)]
@@ -80,37 +80,41 @@ def _by_response(trace: Any, candidates: list[Any]) -> Calibration:
     return Calibration(1 / response.counts_per_si_unit, response, findings)
 
 
-def _is_of_channel(response: Any, trace: Any) -> bool:
+def _is_of_channel(response: ResponseRow, trace: TraceRow) -> bool:
     if (response.location, response.channel) != (trace.location, trace.channel):
         return False
     return not response.network or response.network == (trace.network or trace.station_network)
 
 
-def _closed_since(response: Any, newer: list[Any], trace: Any) -> bool:
+def _closed_since(response: ResponseRow, newer: list[ResponseRow], trace: TraceRow) -> bool:
     restated = [each for each in newer if _revises(each, response)]
     return bool(restated) and not any(_covers(each, trace) for each in restated)
 
 
-def _covers(response: Any, trace: Any) -> bool:
-    if trace.start_time is None:
+def end_time(trace: TraceRow) -> datetime | None:
+    span = timedelta(seconds=trace.dt_s * (trace.n_samples - 1))
+    return trace.start_time and trace.start_time + span
+
+
+def _covers(response: ResponseRow, trace: TraceRow) -> bool:
+    if trace.start_time is None or (end := end_time(trace)) is None:
         return True
-    end_time = trace.start_time + timedelta(seconds=trace.dt_s * (trace.n_samples - 1))
-    return (response.start_time is None or response.start_time <= end_time) and (
+    return (response.start_time is None or response.start_time <= end) and (
         response.end_time is None or response.end_time > trace.start_time
     )
 
 
-def _agree(one: Any, other: Any) -> bool:
+def _agree(one: ResponseRow, other: ResponseRow) -> bool:
     gains = one.counts_per_si_unit or 0, other.counts_per_si_unit or 0
-    azimuths = one.azimuth_deg, other.azimuth_deg
+    azimuths = [each.azimuth_deg for each in (one, other) if each.azimuth_deg is not None]
     return (
         one.quantity == other.quantity
         and math.isclose(*gains, rel_tol=_SAME_GAIN)
-        and (None in azimuths or abs((azimuths[0] - azimuths[1] + 180) % 360 - 180) < 1)
+        and (len(azimuths) < 2 or abs((azimuths[0] - azimuths[1] + 180) % 360 - 180) < 1)
     )
 
 
-def _revises(newer: Any, older: Any) -> bool:
+def _revises(newer: ResponseRow, older: ResponseRow) -> bool:
     same_epoch = (newer.format, newer.start_time) == (older.format, older.start_time)
     return same_epoch and newer.sha256 != older.sha256
 

@@ -1,18 +1,18 @@
 """Processing and measuring one record. Runs in a worker, and touches no database."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from sismoteca.errors import SismotecaError
-from sismoteca.ingest.derive.records.assembly import Assembled, assemble
+from sismoteca.ingest.derive.records.assembly import Assembled, WholeChannel, assemble
 from sismoteca.ingest.derive.records.findings import Finding, rejects, warns
 from sismoteca.ingest.derive.records.job import RecordJob, StoredFiles
 from sismoteca.motion.joining import CannotJoin
 from sismoteca.motion.measures import Measures, measure_record
 from sismoteca.motion.processing.record import process_record
-from sismoteca.motion.processing.types import PickOverrides, Problem, ProcessedRecord
+from sismoteca.motion.processing.types import CornerSource, PickOverrides, Problem, ProcessedRecord
 from sismoteca.motion.rotation import rotate_pair
 from sismoteca.motion.site.record_hv import record_hv
 from sismoteca.motion.units import Array
@@ -22,13 +22,50 @@ _UNLIKELY_RATIO, _IMPOSSIBLE_RATIO = 5.0, 20.0  # of the two horizontal peaks
 _PICKS = {"p_pick_s": "p_s", "s_pick_s": "s_s", "end_pick_s": "end_s"}
 
 
+class Picks(NamedTuple):
+    """Seconds after the record's first sample."""
+
+    p_pick_s: float | None = None
+    s_pick_s: float | None = None
+    end_pick_s: float | None = None
+
+
+class UsableBand(NamedTuple):
+    highpass_hz: float | None = None
+    lowpass_hz: float | None = None
+    max_usable_period_s: float | None = None
+
+    @property
+    def min_usable_hz(self) -> float | None:
+        return self.max_usable_period_s and 1 / self.max_usable_period_s
+
+    @property
+    def max_usable_hz(self) -> float | None:
+        return self.lowpass_hz and self.lowpass_hz / 1.25
+
+
+class ChannelResult(NamedTuple):
+    whole: WholeChannel
+    band: UsableBand
+    corner_source: CornerSource
+
+
 @dataclass
 class Computed:
     findings: list[Finding]
-    picks_s: dict[str, float | None] = field(default_factory=dict)
-    channels: dict[str, dict[str, Any]] = field(default_factory=dict)  # rows of result_channel
+    picks: Picks = Picks()  # noqa: RUF009 (a tuple)
+    channels: dict[str, ChannelResult] = field(default_factory=dict)  # by role
     measures: Measures | None = None
     hv_ratio: Array | None = None
+
+    def band(self, *roles: str) -> UsableBand:
+        """What all of these channels can use; by default, the two horizontals."""
+        bands = [own.band for role in roles or ("h1", "h2") if (own := self.channels.get(role))]
+        return UsableBand(
+            max(filter(None, (band.highpass_hz for band in bands)), default=None),
+            min(filter(None, (band.lowpass_hz for band in bands)), default=None),
+            min(filter(None, (band.max_usable_period_s for band in bands)), default=None),
+        )
 
 
 def compute(work: tuple[RecordJob, StoredFiles]) -> Computed:
@@ -72,21 +109,17 @@ def _compute(job: RecordJob, files: StoredFiles) -> Computed:
     assembled = assemble(job, files)
     processed = process(job, assembled)
     end_s = processed.windows.kept and processed.windows.kept[1]
-    picks_s = {"p_pick_s": processed.p_s, "s_pick_s": processed.s_s, "end_pick_s": end_s}
+    times_s = processed.p_s, processed.s_s, end_s
     computed = Computed(
         findings=assembled.findings + _findings(job, processed) + _check_pair(assembled),
-        picks_s={
-            name: None if t is None else t + assembled.offset_s for name, t in picks_s.items()
-        },
+        picks=Picks(*(None if t is None else t + assembled.offset_s for t in times_s)),
         channels={
-            role: assembled.raw[role]
-            | {
-                "highpass_hz": component.highpass_hz,
-                "lowpass_hz": component.lowpass_hz,
-                "corner_source": component.corner_source,
-                "max_usable_period_s": component.max_usable_period_s,
-            }
-            for role, component in processed.components.items()
+            role: ChannelResult(
+                assembled.raw[role],
+                UsableBand(each.highpass_hz, each.lowpass_hz, each.max_usable_period_s),
+                each.corner_source,
+            )
+            for role, each in processed.components.items()
         },
     )
     if processed.components.keys() >= {"h1", "h2"}:
@@ -98,38 +131,14 @@ def _compute(job: RecordJob, files: StoredFiles) -> Computed:
             assembled.dt_s,
             # From the samples, so that `random` falls the same way in every archive.
             seed=int(job.channels["h1"].pieces[0].digest[:8], 16),
-            max_usable_period_s=worse_horizontal(computed.channels)["max_usable_period_s"],
+            max_usable_period_s=computed.band().max_usable_period_s,
         )
         if "vertical" in motion:
-            computed.hv_ratio = record_hv(
-                motion["h1"],
-                motion["h2"],
-                motion["vertical"],
-                assembled.dt_s,
-                *_shared_band_hz(computed.channels),
-            )
+            band = computed.band(*computed.channels)
+            band_hz = band.min_usable_hz, band.max_usable_hz
+            three = motion["h1"], motion["h2"], motion["vertical"]
+            computed.hv_ratio = record_hv(*three, assembled.dt_s, *band_hz)
     return computed
-
-
-def _shared_band_hz(channels: dict[str, dict[str, Any]]) -> tuple[float | None, float | None]:
-    """Where no channel's filters bite."""
-    lows = [
-        1 / row["max_usable_period_s"] for row in channels.values() if row["max_usable_period_s"]
-    ]
-    highs = [row["lowpass_hz"] / 1.25 for row in channels.values() if row["lowpass_hz"]]
-    return max(lows, default=None), min(highs, default=None)
-
-
-def worse_horizontal(channels: dict[str, dict[str, Any]]) -> dict[str, float | None]:
-    def known(name: str) -> list[float]:
-        horizontals = (row for role, row in channels.items() if role != "vertical")
-        return [row[name] for row in horizontals if row[name] is not None]
-
-    return {
-        "highpass_hz": max(known("highpass_hz"), default=None),
-        "lowpass_hz": min(known("lowpass_hz"), default=None),
-        "max_usable_period_s": min(known("max_usable_period_s"), default=None),
-    }
 
 
 def _findings(job: RecordJob, processed: ProcessedRecord) -> list[Finding]:
@@ -157,7 +166,7 @@ def _check_pair(assembled: Assembled) -> list[Finding]:
     first, second = (assembled.components[role].acceleration_m_s2 for role in ("h1", "h2"))
     if np.array_equal(first, second):
         return [warns("identical_horizontals", "its two horizontals have the same samples")]
-    weak, strong = sorted(assembled.raw[role]["raw_peak_m_s2"] for role in ("h1", "h2"))
+    weak, strong = sorted(assembled.raw[role].raw_peak_m_s2 for role in ("h1", "h2"))
     if not 0 < _UNLIKELY_RATIO * weak < strong:
         return []
     message = (

@@ -1,28 +1,39 @@
 """What is found about a record, and the verdict that follows."""
 
 from collections.abc import Iterable
-from typing import Any, Literal, TypedDict
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 OFF_FREE_FIELD = ("borehole", "structure")  # codes
 _BOREHOLE_BELOW_M = 10.0
 
 
-class Finding(TypedDict):
-    code: str
+@dataclass(frozen=True)
+class Finding:
+    code: str  # stable: it becomes a flag
     message: str
     effect: Literal["waits", "rejects", "warns", "accepts"]
 
 
+class Verdict(NamedTuple):
+    """Columns of the record."""
+
+    status: Literal["accepted", "rejected", "waiting"]
+    reason: str | None
+    flags: list[str]
+    warnings: str | None
+
+
 def waits_for(code: str, what: str) -> Finding:
-    return {"code": code, "message": f"waiting for {what}", "effect": "waits"}
+    return Finding(code, f"waiting for {what}", "waits")
 
 
 def rejects(code: str, message: str) -> Finding:
-    return {"code": code, "message": message, "effect": "rejects"}
+    return Finding(code, message, "rejects")
 
 
 def warns(code: str, message: str) -> Finding:
-    return {"code": code, "message": message, "effect": "warns"}
+    return Finding(code, message, "warns")
 
 
 def off_free_field(where: str) -> Finding:
@@ -34,7 +45,7 @@ def with_housing(
     findings: list[Finding], depth_m: float | None, free_field: bool | None
 ) -> list[Finding]:
     """`free_field` is the curator's word, which outranks the files'."""
-    kept = [each for each in findings if each["code"] not in OFF_FREE_FIELD]
+    kept = [each for each in findings if each.code not in OFF_FREE_FIELD]
     if free_field is not None:
         message = "the curator says that it is not free field, so not in `flatfile`"
         return kept if free_field else [*kept, warns("structure", message)]
@@ -45,32 +56,24 @@ def with_housing(
 
 def by_curator(status: str, why: str) -> Finding:
     message = f"{status} by the curator: {why}"
-    effect: Any = {"accepted": "accepts", "rejected": "rejects"}[status]
-    return {"code": f"curator_{status}", "message": message, "effect": effect}
+    return Finding(f"curator_{status}", message, "accepts" if status == "accepted" else "rejects")
 
 
-def verdict(findings: list[Finding], measured: bool) -> dict[str, Any]:
+def verdict(findings: list[Finding], measured: bool) -> Verdict:
     """A curator may overrule a rejection, but cannot accept what has no measures or no event."""
 
     def with_effect(*effects: str) -> list[Finding]:
-        return [each for effect in effects for each in findings if each["effect"] == effect]
+        return [each for effect in effects for each in findings if each.effect == effect]
 
-    codes = sorted({each["code"] for each in findings})
+    codes = sorted({each.code for each in findings})
     overruled = measured and with_effect("accepts")
     blocking = with_effect("waits") if overruled else with_effect("waits", "rejects")
+    words = _in_words(blocking), codes, _in_words(f for f in findings if f not in blocking)
     if not blocking:
-        status = "accepted"
-    elif with_effect("waits") and "curator_rejected" not in codes:
-        status = "waiting"
-    else:
-        status = "rejected"
-    return {
-        "status": status,
-        "reason": _in_words(blocking),
-        "flags": codes,
-        "warnings": _in_words(each for each in findings if each not in blocking),
-    }
+        return Verdict("accepted", *words)
+    waiting = with_effect("waits") and "curator_rejected" not in codes
+    return Verdict("waiting" if waiting else "rejected", *words)
 
 
 def _in_words(findings: Iterable[Finding]) -> str | None:
-    return "; ".join(dict.fromkeys(each["message"] for each in findings)) or None
+    return "; ".join(dict.fromkeys(each.message for each in findings)) or None

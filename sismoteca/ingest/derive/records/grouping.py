@@ -1,19 +1,23 @@
-"""The grouping stage: which traces are one record."""
+"""The grouping stage: which traces are one record.
+
+Those of one sensor that run together in time are, unless they were cut for different earthquakes.
+"""
 
 from collections.abc import Callable, Iterator
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import combinations
 from typing import Any
 
+import numpy as np
 from sqlalchemy import Connection
 
 from sismoteca.archive.ids import matching_ids
 from sismoteca.archive.rows import fetch, update_rows
 from sismoteca.ingest import pending
-from sismoteca.ingest.derive.records.windows import part_windows
 from sismoteca.ingest.identity import assign_ids
 from sismoteca.motion.units import Array
-
-Trace = Any  # a row of trace, with its `site` and `seconds`
+from sismoteca.schema.files import Trace
 
 _TRACES_A_BATCH = 3000
 # A shorter break is a gap in one record, and not the start of another.
@@ -43,10 +47,37 @@ _NEIGHBOURS = """
                 AND seed.start_time + make_interval(secs => seed.dt_s * seed.n_samples + :gap)
             WHERE t.start_time + make_interval(secs => t.dt_s * t.n_samples + :gap)
                 >= seed.start_time)"""
+Span = tuple[float, float]
+_SAME_WINDOW = 0.8  # the overlap, as a share of the longer trace
+_QUIET_S, _QUIET_SHARE = 10.0, 0.1  # of the peak
+
+
+class _Trace(Trace):
+    __abstract__ = True
+    site: str
+    code: str
+    seconds: float  # its start since 1970; NULL without a start time
+
+
+@dataclass
+class _Window:
+    traces: list[_Trace]
+
+    @cached_property
+    def strongest(self) -> _Trace:
+        return max(self.traces, key=lambda t: (not t.auxiliary, t.peak, t.digest))
+
+    @property
+    def peak_s(self) -> float:
+        return self.strongest.seconds + self.strongest.peak_offset_s
+
+    @property
+    def channels(self) -> set[str]:
+        return {trace.channel for trace in self.traces}
 
 
 def group_traces(connection: Connection) -> None:
-    def samples_of(trace: Trace) -> Array:
+    def samples_of(trace: _Trace) -> Array:
         from sismoteca.ingest.derive.records.assembly import traces_of
 
         sql = "SELECT name, compressed, flags FROM store.raw_file WHERE sha256 = :sha256"
@@ -78,9 +109,9 @@ def group_traces(connection: Connection) -> None:
         connection.commit()
 
 
-def match_traces(traces: list[Trace], event_of: Callable[[str], str]) -> Iterator[list[Trace]]:
+def match_traces(traces: list[_Trace], event_of: Callable[[str], str]) -> Iterator[list[_Trace]]:
     """One sensor's traces that run together in time; without a time, those with one key."""
-    sensors: dict[tuple[Any, ...], list[Trace]] = {}
+    sensors: dict[tuple[Any, ...], list[_Trace]] = {}
     for t in traces:
         unplaced = t.record_key if t.seconds is None or not t.code else None
         sensor = t.site, t.location, t.sensor, t.provider_processed, t.synthetic, t.seconds is None
@@ -88,14 +119,14 @@ def match_traces(traces: list[Trace], event_of: Callable[[str], str]) -> Iterato
     for own in sensors.values():
         for run in [own] if own[0].seconds is None else _runs(own):
             # The user may know that overlapping windows were cut for different earthquakes.
-            by_event: dict[str | None, list[Trace]] = {}
+            by_event: dict[str | None, list[_Trace]] = {}
             for t in run:
                 by_event.setdefault(t.given_event and event_of(t.given_event), []).append(t)
             yield from by_event.values() if len(by_event.keys() - {None}) > 1 else [run]
 
 
-def _runs(traces: list[Trace]) -> Iterator[list[Trace]]:
-    run: list[Trace] = []
+def _runs(traces: list[_Trace]) -> Iterator[list[_Trace]]:
+    run: list[_Trace] = []
     end_s = 0.0
     for trace in sorted(traces, key=lambda trace: (trace.seconds, trace.sha256, trace.position)):
         same_file = any(trace.sha256 == earlier.sha256 for earlier in run)
@@ -108,15 +139,87 @@ def _runs(traces: list[Trace]) -> Iterator[list[Trace]]:
     yield run
 
 
-def _first_trace(group: list[Trace]) -> tuple[Any, ...]:
+def _first_trace(group: list[_Trace]) -> tuple[Any, ...]:
     return min((t.seconds or 0, t.code or "", t.sha256, t.position) for t in group)
 
 
-def _with_neighbours(connection: Connection, trace_ids: list[int]) -> list[Trace]:
-    traces: dict[int, Trace] = {}
+def _with_neighbours(connection: Connection, trace_ids: list[int]) -> list[_Trace]:
+    traces: dict[int, _Trace] = {}
     while trace_ids:
         found = fetch(connection, _NEIGHBOURS, ids=trace_ids, gap=_GAP_WITHIN_A_FILE_S)
         seen = traces.keys() | trace_ids
         trace_ids = [trace.trace_id for trace in found if trace.trace_id not in seen]
         traces |= {trace.trace_id: trace for trace in found}
     return list(traces.values())
+
+
+def part_windows(run: list[_Trace], samples_of: Callable[[_Trace], Array]) -> list[list[_Trace]]:
+    """A window that holds a burst of shaking whole, from quiet to quiet, is a record by itself.
+
+    Parts of one record never do, or else they hold the same burst. They stay together.
+    """
+    timed = all(trace.clock_trusted and trace.seconds is not None for trace in run)
+    windows = _windows(run) if timed else []
+    if not any(
+        abs(one.peak_s - other.peak_s) > _QUIET_S and len(one.channels & other.channels) > 1
+        for one, other in combinations(windows, 2)
+    ):
+        return [run]  # the usual case, for which no file is read
+    records: list[tuple[Span, list[_Trace]]] = []
+    rest: list[_Window] = []
+    for window in sorted(windows, key=lambda each: (each.peak_s, each.strongest.digest)):
+        trace = window.strongest
+        burst = whole_burst_s(samples_of(trace), trace.dt_s) if len(window.channels) > 1 else None
+        if burst is None:
+            rest.append(window)
+            continue
+        span, own = (trace.seconds + burst[0], trace.seconds + burst[1]), list(window.traces)
+        while records and _overlap_s(records[-1][0], span) >= 0:
+            (first_s, last_s), earlier = records.pop()
+            span, own = (min(first_s, span[0]), max(last_s, span[1])), earlier + own
+        records.append((span, own))
+    if len(records) < 2:
+        return [run]
+    spans = [_span(own[0]) for _, own in records]
+    for trace in (trace for window in rest for trace in window.traces):
+        shares = [_shared(span, _span(trace)) for span in spans]
+        records[shares.index(max(shares))][1].append(trace)
+    return [own for _, own in records]
+
+
+def whole_burst_s(samples: Array, dt_s: float) -> Span | None:
+    """The shaking around the peak; None unless there is quiet both before and after it."""
+    size = np.abs(samples - np.median(samples))
+    loud_s = np.flatnonzero(size >= _QUIET_SHARE * size.max()) * dt_s
+    edges_s = np.concatenate([[0], loud_s, [len(samples) * dt_s]])
+    lulls = np.flatnonzero(np.diff(edges_s) >= _QUIET_S)
+    after = edges_s[lulls + 1] > size.argmax() * dt_s
+    if after.all() or not after.any():
+        return None
+    return float(edges_s[lulls[~after][-1] + 1]), float(edges_s[lulls[after][0]])
+
+
+def _windows(run: list[_Trace]) -> list[_Window]:
+    """Traces of one file, or of much the same span, were cut together."""
+
+    def together(one: _Trace, other: _Trace) -> bool:
+        return one.sha256 == other.sha256 or _shared(_span(one), _span(other)) >= _SAME_WINDOW
+
+    groups: list[list[_Trace]] = []
+    for trace in run:
+        near = [group for group in groups if any(together(trace, each) for each in group)]
+        groups = [group for group in groups if all(group is not each for each in near)]
+        groups.append([*(each for group in near for each in group), trace])
+    return [_Window(group) for group in groups]
+
+
+def _span(trace: _Trace) -> Span:
+    return trace.seconds, trace.seconds + trace.dt_s * trace.n_samples
+
+
+def _overlap_s(one: Span, other: Span) -> float:
+    return min(one[1], other[1]) - max(one[0], other[0])
+
+
+def _shared(one: Span, other: Span) -> float:
+    return _overlap_s(one, other) / max(one[1] - one[0], other[1] - other[0])

@@ -1,7 +1,5 @@
 """Records that are rows of other people's flatfiles. They keep their own values."""
 
-from typing import Any
-
 from sqlalchemy import Connection
 
 from sismoteca.archive.ids import matching_ids
@@ -14,7 +12,9 @@ from sismoteca.ingest.derive.records.findings import (
     waits_for,
     with_housing,
 )
-from sismoteca.schema.records import IMPORTED_VALUES
+from sismoteca.ingest.derive.records.rows import Link
+from sismoteca.schema.housekeeping import Correction
+from sismoteca.schema.records import IMPORTED_VALUES, ImportedRow
 
 # Of several files that have a row, the newest speaks.
 _ROWS = """SELECT DISTINCT ON (i.record_id) i.*, p.event_id, c.station_id, c.code
@@ -23,25 +23,30 @@ _ROWS = """SELECT DISTINCT ON (i.record_id) i.*, p.event_id, c.station_id, c.cod
     WHERE i.record_id = ANY(:ids) ORDER BY i.record_id, f.modified_at DESC, i.sha256"""
 
 
-def link_imported(
-    connection: Connection, record_ids: list[str], region: Region
-) -> list[dict[str, Any]]:
-    """The rows of those of them that are imported, but for their verdicts."""
+class _Row(ImportedRow):
+    __abstract__ = True
+    event_id: str | None
+    station_id: str | None
+    code: str
+
+
+def link_imported(connection: Connection, record_ids: list[str], region: Region) -> list[Link]:
+    """Of those of them that are imported."""
     rows = fetch(connection, _ROWS, ids=record_ids)
     corrections = corrections_in_force(connection, "record", [row.record_id for row in rows])
     return [_record(connection, row, corrections.get(row.record_id, []), region) for row in rows]
 
 
 def _record(
-    connection: Connection, row: Any, corrections: list[Any], region: Region
-) -> dict[str, Any]:
+    connection: Connection, row: _Row, corrections: list[Correction], region: Region
+) -> Link:
     links = {"event_id": row.event_id, "station_id": row.station_id}
     findings = [off_free_field(row.given["housing"])] if "housing" in row.given else []
     for each in corrections:
         if each.field == "status":
-            findings.append(by_curator(each.value, each.why))
+            findings.append(by_curator(str(each.value), each.why))
         elif each.field in links:
-            found = matching_ids(connection, each.field.removesuffix("_id"), each.value)
+            found = matching_ids(connection, each.field.removesuffix("_id"), str(each.value))
             links[each.field] = next(iter(found), None)
     if links["station_id"] is None:
         what = f"a station: several go by {row.code}; `correct` its station_id"
@@ -49,15 +54,18 @@ def _record(
     if links["event_id"] is None:
         findings.append(waits_for("no_event", "an event; `correct` its event_id"))
     free_field = corrected_values(corrections).get("free_field")
-    return {
-        **{name: row.given.get(name) for name in IMPORTED_VALUES},
-        **links,
-        "record_id": row.record_id,
-        "imported": True,
-        "dataset": row.dataset,
-        "code": row.code,
-        "result_id": row.result_id,
-        "provider_processed": True,
-        "site_class": region.sites.class_of(row.given.get("vs30_m_s")),
-        "findings": with_housing(findings, row.given.get("sensor_depth_m"), free_field),
-    }
+    site_class = region.sites.class_of(row.given.get("vs30_m_s"))
+    given = {name: row.given.get(name) for name in IMPORTED_VALUES}
+    return Link(
+        record_id=row.record_id,
+        event_id=links["event_id"],
+        station_id=links["station_id"],
+        result_id=row.result_id,
+        dataset=row.dataset,
+        sensor=given["sensor"],
+        location=given["location"],
+        provider_processed=True,
+        imported=True,
+        findings=with_housing(findings, given["sensor_depth_m"], free_field),
+        described=given | {"code": row.code, "site_class": site_class},
+    )

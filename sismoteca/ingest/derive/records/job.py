@@ -1,13 +1,20 @@
 """All that a worker needs to process one record, and all that its result depends on."""
 
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from sismoteca import algorithms
 from sismoteca.archive.rows import fingerprint
 from sismoteca.motion.processing.recipe import Recipe
 
-StoredFiles = dict[str, tuple[str, bytes, dict[str, Any]]]  # by SHA-256: name, bytes, flags
+
+class StoredFile(NamedTuple):
+    name: str
+    compressed: bytes
+    flags: dict[str, Any]
+
+
+StoredFiles = dict[str, StoredFile]  # by SHA-256
 
 
 @dataclass(frozen=True)
@@ -22,11 +29,19 @@ class Piece:
 
 
 @dataclass(frozen=True)
+class Seismometer:
+    quantity: Literal["velocity", "displacement"]
+    sensitivity_frequency_hz: float | None
+    poles_rad_s: list[list[float]]  # real and imaginary parts
+    zeros_rad_s: list[list[float]]
+
+
+@dataclass(frozen=True)
 class ChannelJob:
     name: str
     pieces: list[Piece]
     azimuth_deg: float | None
-    seismometer: dict[str, Any] | None  # quantity, poles and zeros, unless an accelerometer
+    seismometer: Seismometer | None  # None for an accelerometer
     highpass_hz: float | None  # the curator's
     lowpass_hz: float | None
 

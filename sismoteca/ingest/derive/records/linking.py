@@ -1,14 +1,15 @@
 """Tying a planned record to its station, its earthquake and its result."""
 
-from datetime import timedelta
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy import Connection
 
 from sismoteca.archive.ids import matching_ids
-from sismoteca.archive.rows import column, fetch
+from sismoteca.archive.rows import column, fetch, group_by
 from sismoteca.ingest.corrections import corrected_values
-from sismoteca.ingest.derive.records.association import Event, Observed, check_match, match_event
+from sismoteca.ingest.derive.events.distances import distances_from
+from sismoteca.ingest.derive.records.association import Observed, check_match, match_event
 from sismoteca.ingest.derive.records.findings import (
     Finding,
     by_curator,
@@ -18,34 +19,52 @@ from sismoteca.ingest.derive.records.findings import (
     with_housing,
 )
 from sismoteca.ingest.derive.records.planning import Plan
+from sismoteca.ingest.derive.records.rows import Link, TraceRow
 from sismoteca.ingest.derive.stations.places import decimals, epoch_at
 from sismoteca.motion.geodesy import rough_distance_km
+from sismoteca.motion.rupture.distances import DISTANCES
 from sismoteca.motion.units import G_M_S2
+from sismoteca.schema.events import Event
 from sismoteca.schema.records import OWN_DATASET, SYNTHETIC_DATASET
+from sismoteca.schema.results import Result
 
 Place = tuple[float, float]
 
 _HEADER_AGREES_WITHIN_KM = 2.0
+_UNKNOWN_DISTANCES = dict.fromkeys(
+    ("repi_km", "rhypo_km", "epi_azimuth_deg", *DISTANCES, "ztor_km", "rupture_kind")
+)
 
 
-def link_record(connection: Connection, plan: Plan, result: Any) -> dict[str, Any]:
-    """The record's own row, but for its distances and its verdict."""
+def link_records(connection: Connection, planned: list[tuple[Plan, Result | None]]) -> list[Link]:
+    links = [_link(connection, plan, result) for plan, result in planned]
+    placed = (link for link in links if link.described["station_latitude"] is not None)
+    by_event = group_by(placed, "event_id")
+    sql = "SELECT * FROM store.event WHERE event_id = ANY(:ids) AND latitude IS NOT NULL"
+    for event in fetch(connection, sql, ids=list(filter(None, by_event))):
+        rows = [link.described for link in by_event[event.event_id]]
+        places = [(row["station_latitude"], row["station_longitude"]) for row in rows]
+        for row, found in zip(rows, distances_from(connection, event, places), strict=True):
+            row |= found | {"ztor_km": event.ztor_km, "rupture_kind": event.rupture_kind}
+    return links
+
+
+def _link(connection: Connection, plan: Plan, result: Result | None) -> Link:
     first, corrected = plan.traces[0], corrected_values(plan.corrections)
-    findings = [*plan.findings, *(result.findings if result else [])]
-    findings += [by_curator(c.value, c.why) for c in plan.corrections if c.field == "status"]
+    findings = [*plan.findings, *(Finding(**each) for each in (result.findings if result else []))]
+    findings += [by_curator(str(c.value), c.why) for c in plan.corrections if c.field == "status"]
     findings = with_housing(findings, plan.sensor_depth_m, corrected.get("free_field"))
-    row = _described(plan)
     station_id = first.station_id
     if "station_id" in corrected:
         station_id = next(iter(matching_ids(connection, "station", corrected["station_id"])), None)
 
     event, named_by, lacking = _named_event(connection, plan, corrected)
     timed = first.start_time is not None and all(trace.clock_trusted for trace in plan.traces)
-    time = first.start_time if timed else event and event.origin_time
+    time = first.start_time if timed else event.origin_time if event else None
     place = _place(connection, plan, station_id, time, findings)
     if place is not None:
-        observed = _observed(plan, row, place, timed, result)
-        nearby = _events_around(connection, row) if timed else []
+        observed = _observed(plan, place, timed, result)
+        nearby = _events_around(connection, plan) if timed else []
         if named_by == "time":
             event = match_event(observed, nearby)
         if event is not None:
@@ -55,47 +74,39 @@ def link_record(connection: Connection, plan: Plan, result: Any) -> dict[str, An
         findings.append(waits_for("no_event", lacking or _why_no_event(first, timed)))
     elif event is not None and event.latitude is None:
         findings.append(waits_for("no_epicentre", "the epicentre of its earthquake"))
-    return row | {
-        "station_id": station_id,
-        "event_id": event and event.event_id,
-        "result_id": result and result.result_id,
+    described = _UNKNOWN_DISTANCES | {
+        "code": first.code or None,
+        "instrument": first.instrument,
+        "sensor_depth_m": plan.sensor_depth_m,
+        "start_time": first.start_time,
+        "end_time": plan.end_time,
+        "synthetic": first.synthetic,
         "station_latitude": place and place[0],
         "station_longitude": place and place[1],
-        "findings": findings,
     }
+    return Link(
+        record_id=plan.record_id,
+        event_id=event.event_id if event else None,
+        station_id=station_id,
+        result_id=result.result_id if result else None,
+        dataset=SYNTHETIC_DATASET if first.synthetic else OWN_DATASET,
+        sensor=first.sensor or None,
+        location=first.location or None,
+        provider_processed=first.provider_processed,
+        findings=findings,
+        described=described,
+    )
 
 
 def _doubted_counts(findings: list[Finding]) -> list[Finding]:
     """Taking a file for counts stands only while the size of its shaking bears that out."""
-    if not {"taken_as_counts", "unexpected_size"} <= {each["code"] for each in findings}:
+    if not {"taken_as_counts", "unexpected_size"} <= {each.code for each in findings}:
         return []
     message = (
         "the file does not say that it is in counts, and as counts its shaking is far from that "
         "expected; ingest it again with --units"
     )
     return [rejects("doubtful_units", message)]
-
-
-def _described(plan: Plan) -> dict[str, Any]:
-    first = plan.traces[0]
-    ends = [
-        trace.start_time + timedelta(seconds=trace.dt_s * (trace.n_samples - 1))
-        for trace in plan.traces
-        if trace.start_time
-    ]
-    return {
-        "record_id": plan.record_id,
-        "dataset": SYNTHETIC_DATASET if first.synthetic else OWN_DATASET,
-        "code": first.code or None,
-        "location": first.location or None,
-        "sensor": first.sensor or None,
-        "instrument": first.instrument,
-        "sensor_depth_m": plan.sensor_depth_m,
-        "start_time": first.start_time,
-        "end_time": max(ends, default=None),
-        "provider_processed": first.provider_processed,
-        "synthetic": first.synthetic,
-    }
 
 
 def _named_event(
@@ -118,7 +129,7 @@ def _named_event(
     return None, "time", None
 
 
-def _why_no_event(trace: Any, timed: bool) -> str:
+def _why_no_event(trace: TraceRow, timed: bool) -> str:
     if timed:
         return "an event: none in the catalogues fits its time and size"
     clock = "it has no start time" if trace.start_time is None else "its clock cannot be trusted"
@@ -126,10 +137,15 @@ def _why_no_event(trace: Any, timed: bool) -> str:
 
 
 def _place(
-    connection: Connection, plan: Plan, station_id: str | None, time: Any, findings: list[Finding]
+    connection: Connection,
+    plan: Plan,
+    station_id: str | None,
+    time: datetime | None,
+    findings: list[Finding],
 ) -> Place | None:
     """A table or a correction first, then the record's own header, then any other source."""
-    header = next(((t.latitude, t.longitude) for t in plan.traces if t.latitude is not None), None)
+    stated = ((t.latitude, t.longitude) for t in plan.traces)
+    header = next(((lat, lon) for lat, lon in stated if lat is not None and lon is not None), None)
     if station_id is None:
         findings.append(waits_for("no_station", _why_no_station(connection, plan.traces[0])))
         return header
@@ -152,7 +168,7 @@ def _place(
     return place
 
 
-def _why_no_station(connection: Connection, trace: Any) -> str:
+def _why_no_station(connection: Connection, trace: TraceRow) -> str:
     if not trace.code:
         return "a station: the file names none; ingest it again with --station"
     namesakes = column(
@@ -165,26 +181,31 @@ def _why_no_station(connection: Connection, trace: Any) -> str:
     return f"a station: {trace.code} could be {' or '.join(namesakes)}; say which with --station"
 
 
-def _observed(plan: Plan, row: dict[str, Any], place: Place, timed: bool, result: Any) -> Observed:
-    start_time = row["start_time"] if timed else None
+def _observed(plan: Plan, place: Place, timed: bool, result: Result | None) -> Observed:
+    start_time = plan.traces[0].start_time if timed else None
+
+    def after_start_s(time: datetime | None) -> float:
+        return (time - start_time).total_seconds() if time and start_time else 0.0
+
     # A peak that is itself impossible says nothing about which earthquake it is.
     plausible = plan.peak_m_s2 is not None and plan.peak_m_s2 < 5 * G_M_S2
     return Observed(
         *place,
         start_time=start_time,
-        length_s=(row["end_time"] - start_time).total_seconds() if start_time else 0.0,
-        peak_s=(plan.peak_time - start_time).total_seconds() if start_time else 0.0,
-        p_pick_s=result and result.p_pick_s,
+        length_s=after_start_s(plan.end_time),
+        peak_s=after_start_s(plan.peak_time),
+        p_pick_s=result.p_pick_s if result else None,
         peak_g=(plan.peak_m_s2 or 0) / G_M_S2 if plausible else None,
     )
 
 
-def _events_around(connection: Connection, row: dict[str, Any]) -> list[Event]:
+def _events_around(connection: Connection, plan: Plan) -> list[Event]:
     return fetch(
         connection,
         """SELECT * FROM store.event WHERE NOT retired AND (synthetic <= :synthetic)
-            AND origin_time BETWEEN :earliest AND :latest ORDER BY origin_time, latitude""",
-        synthetic=row["synthetic"],
-        earliest=row["start_time"] - timedelta(hours=1),
-        latest=row["end_time"],
+            AND origin_time BETWEEN :start - interval '1 hour' AND :end
+            ORDER BY origin_time, latitude""",
+        synthetic=plan.traces[0].synthetic,
+        start=plan.traces[0].start_time,
+        end=plan.end_time,
     )

@@ -1,18 +1,20 @@
 """From a record's traces to its channels, and to the job that processes them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
 from sismoteca.archive.rows import fetch, group_by
 from sismoteca.ingest.corrections import corrected_values, corrections_in_force
-from sismoteca.ingest.derive.records.calibration import Calibration, calibrate
+from sismoteca.ingest.derive.records.calibration import Calibration, calibrate, end_time
 from sismoteca.ingest.derive.records.findings import Finding, rejects, waits_for
-from sismoteca.ingest.derive.records.job import ChannelJob, Piece, RecordJob
+from sismoteca.ingest.derive.records.job import ChannelJob, Piece, RecordJob, Seismometer
+from sismoteca.ingest.derive.records.rows import ResponseRow, TraceRow
 from sismoteca.motion.processing.recipe import Recipe
+from sismoteca.schema.housekeeping import Correction
 
 _LEVEL_WITHIN_DEG = 5.0
 
@@ -26,22 +28,39 @@ _RESPONSES = """SELECT p.*, f.format FROM store.response p JOIN store.raw_file f
     WHERE code_key = ANY(:keys) ORDER BY f.format DESC, f.modified_at DESC, sha256, start_time"""
 
 
+class ChannelRow(NamedTuple):
+    record_id: str
+    channel: str
+    role: str | None
+    file_name: str
+    start_time: datetime | None
+    dt_s: float
+    n_samples: int
+    azimuth_deg: float | None
+    dip_deg: float | None
+    raw_peak_m_s2: float | None
+
+
 @dataclass
 class Plan:
     record_id: str
-    traces: list[Any]
-    corrections: list[Any]
-    channels: list[dict[str, Any]]  # rows of `channel`
+    traces: list[TraceRow]
+    corrections: list[Correction]
+    channels: list[ChannelRow]
     sensor_depth_m: float | None
     peak_time: datetime | None
     peak_m_s2: float | None
     findings: list[Finding]
     job: RecordJob | None  # None until its channels can be calibrated
 
+    @property
+    def end_time(self) -> datetime | None:
+        return max(filter(None, map(end_time, self.traces)), default=None)
+
 
 @dataclass
 class _Channel:
-    traces: list[Any]
+    traces: list[TraceRow]
     calibrations: list[Calibration]
 
     @property
@@ -53,11 +72,11 @@ class _Channel:
         sources = [each.response for each in self.calibrations if each.response] + self.traces
         return next((v for each in sources if (v := getattr(each, field)) is not None), None)
 
-    def seismometer(self) -> dict[str, Any] | None:
+    def seismometer(self) -> Seismometer | None:
         response = self.calibrations[0].response
         if response is None or response.quantity == "acceleration":
             return None
-        return response.sensor | {"quantity": response.quantity}
+        return Seismometer(response.quantity, **response.sensor)  # type: ignore[arg-type]
 
     def peak_m_s2(self) -> float | None:
         scales = [each.si_per_unit or 0 for each in self.calibrations]
@@ -80,9 +99,9 @@ def plan_records(connection: Connection, record_ids: list[str], recipe: Recipe) 
 
 def plan_record(
     record_id: str,
-    traces: list[Any],
-    responses: dict[str, list[Any]],
-    corrections: list[Any],
+    traces: list[TraceRow],
+    responses: dict[str, list[ResponseRow]],
+    corrections: list[Correction],
     recipe: Recipe,
 ) -> Plan:
     channels = [
@@ -97,7 +116,7 @@ def plan_record(
         if all(each.si_per_unit for each in channel.calibrations):
             usable[role] = channel
         elif role == "vertical" and usable.keys() >= {"h1", "h2"}:
-            own = [finding | {"effect": "warns"} for finding in own]
+            own = [replace(finding, effect="warns") for finding in own]
         findings += own
     ready = usable and usable.keys() >= roles.keys() - {"vertical"}
     strongest = _strongest_trace([roles[role] for role in roles if role != "vertical"] or channels)
@@ -144,31 +163,22 @@ def _assign_roles(channels: list[_Channel]) -> tuple[dict[str, _Channel], list[F
     return roles, [waits_for("no_second_horizontal", what + detail)]
 
 
-def _strongest_trace(channels: list[_Channel]) -> Any:
+def _strongest_trace(channels: list[_Channel]) -> TraceRow:
     return max((t for channel in channels for t in channel.traces), key=lambda trace: trace.peak)
 
 
-def _channel_row(record_id: str, channel: _Channel, role: str | None) -> dict[str, Any]:
+def _channel_row(record_id: str, channel: _Channel, role: str | None) -> ChannelRow:
     first = channel.traces[0]
-    return {
-        "record_id": record_id,
-        "channel": channel.name,
-        "role": role,
-        "file_name": first.file_name,
-        "start_time": first.start_time,
-        "dt_s": first.dt_s,
-        "n_samples": max(
-            round(_offset_s(trace, first) / first.dt_s) + trace.n_samples
-            for trace in channel.traces
-        ),
-        "azimuth_deg": None if role == "vertical" else channel.stated("azimuth_deg"),
-        "dip_deg": channel.stated("dip_deg"),
-        "raw_peak_m_s2": channel.peak_m_s2(),
-    }
+    ends = (round(_offset_s(t, first) / first.dt_s) + t.n_samples for t in channel.traces)
+    azimuth_deg = None if role == "vertical" else channel.stated("azimuth_deg")
+    return ChannelRow(
+        *(record_id, channel.name, role, first.file_name, first.start_time, first.dt_s, max(ends)),
+        *(azimuth_deg, channel.stated("dip_deg"), channel.peak_m_s2()),
+    )
 
 
 def _job(
-    channels: dict[str, _Channel], traces: list[Any], corrected: dict[str, Any], recipe: Recipe
+    channels: dict[str, _Channel], traces: list[TraceRow], corrected: dict[str, Any], recipe: Recipe
 ) -> RecordJob:
     def channel_job(role: str, channel: _Channel) -> ChannelJob:
         up = -1 if role == "vertical" and (channel.stated("dip_deg") or 0) > 0 else 1
@@ -196,5 +206,7 @@ def _job(
     )
 
 
-def _offset_s(trace: Any, first: Any) -> float:
-    return (trace.start_time - first.start_time).total_seconds() if first.start_time else 0.0
+def _offset_s(trace: TraceRow, first: TraceRow) -> float:
+    if not (trace.start_time and first.start_time):
+        return 0.0
+    return (trace.start_time - first.start_time).total_seconds()

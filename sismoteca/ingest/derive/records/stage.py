@@ -1,7 +1,7 @@
 """The record stage: plan each stale record, process it if its fingerprint is new, and link it."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection
 
@@ -9,15 +9,17 @@ from sismoteca.archive.region import Region
 from sismoteca.archive.rows import fetch, replace_parts, scalar
 from sismoteca.archive.runs import Report
 from sismoteca.ingest import pending
-from sismoteca.ingest.derive.events.distances import with_distances
 from sismoteca.ingest.derive.records.imports import link_imported
-from sismoteca.ingest.derive.records.job import RecordJob, StoredFiles
-from sismoteca.ingest.derive.records.linking import link_record
+from sismoteca.ingest.derive.records.job import RecordJob, StoredFile, StoredFiles
+from sismoteca.ingest.derive.records.linking import link_records
 from sismoteca.ingest.derive.records.planning import Plan, plan_records
-from sismoteca.ingest.derive.records.results import store_result
 from sismoteca.ingest.derive.records.verdicts import write_records
 from sismoteca.motion.processing.recipe import Recipe
 from sismoteca.parallel import Workers, progress
+from sismoteca.schema.results import Result
+
+if TYPE_CHECKING:
+    from sismoteca.ingest.derive.records.computing import Computed
 
 _RECORDS_A_BATCH = 1000
 _RECORDS_WORTH_A_POOL = 4
@@ -36,11 +38,11 @@ def derive_records(
 
     def finish_imported(record_ids: set[str]) -> list[str]:
         """Gives those that are not imported either."""
-        if rows := link_imported(connection, list(record_ids), region):
-            report.records_changed += len(write_records(connection, rows, [], region))
-            pending.done(connection, "record", (row["record_id"] for row in rows))
-            advance(len(rows))
-        return list(record_ids - {row["record_id"] for row in rows})
+        if links := link_imported(connection, list(record_ids), region):
+            report.records_changed += len(write_records(connection, links, [], region))
+            pending.done(connection, "record", (link.record_id for link in links))
+            advance(len(links))
+        return list(record_ids - {link.record_id for link in links})
 
     def jobs() -> Iterator[tuple[RecordJob, StoredFiles]]:
         last = ""
@@ -60,6 +62,8 @@ def derive_records(
 
     with progress("Processing records", total) as advance:
         for (job, _), computed in workers.run(_compute, jobs(), _RECORDS_WORTH_A_POOL):
+            from sismoteca.ingest.derive.records.results import store_result  # as slow to load
+
             store_result(connection, job, computed)
             report.records_processed += 1
             finish(waiting_on.pop(job.fingerprint()), [])
@@ -71,17 +75,17 @@ def stored_files(connection: Connection, job: RecordJob) -> StoredFiles:
         "SELECT sha256, name, compressed, flags FROM store.raw_file WHERE sha256 = ANY(:hashes)",
         hashes=list(job.file_hashes()),
     )
-    return {row.sha256: (row.name, row.compressed, row.flags) for row in rows}
+    return {row.sha256: StoredFile(*row[1:]) for row in rows}
 
 
-def _compute(work: tuple[RecordJob, StoredFiles]) -> Any:
+def _compute(work: tuple[RecordJob, StoredFiles]) -> "Computed":
     # Numba is slow to load, and only the process that computes needs it.
     from sismoteca.ingest.derive.records.computing import compute
 
     return compute(work)
 
 
-def _results(connection: Connection, plans: list[Plan]) -> dict[str, Any]:
+def _results(connection: Connection, plans: list[Plan]) -> dict[str, Result]:
     rows = fetch(
         connection,
         "SELECT * FROM store.result WHERE fingerprint = ANY(:keys)",
@@ -92,14 +96,11 @@ def _results(connection: Connection, plans: list[Plan]) -> dict[str, Any]:
 
 def _finish(connection: Connection, plans: list[Plan], gone: list[str], region: Region) -> int:
     results = _results(connection, plans)
-    rows = [
-        link_record(connection, plan, plan.job and results[plan.job.fingerprint()])
-        for plan in plans
-    ]
+    planned = [(plan, results[plan.job.fingerprint()] if plan.job else None) for plan in plans]
     record_ids = [*(plan.record_id for plan in plans), *gone]
-    channels = (row for plan in plans for row in plan.channels)
+    channels = (row._asdict() for plan in plans for row in plan.channels)
     replace_parts(connection, "channel", "record_id", record_ids, channels)
-    changed = write_records(connection, with_distances(connection, rows), gone, region)
+    changed = write_records(connection, link_records(connection, planned), gone, region)
     pending.done(connection, "record", record_ids)
     connection.commit()
     return len(changed)
