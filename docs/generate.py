@@ -11,7 +11,7 @@ import typer
 import sismoteca
 from sismoteca.cli.main import app
 from sismoteca.schema.views import VIEWS
-from sismoteca.schema.views.psa import PSA_MEANING, RELEASE_PSA_MEANING
+from sismoteca.schema.views.functions import PSA_MEANING, RELEASE_PSA_MEANING
 
 _COLUMNS = f"""# Views and columns
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from sismoteca.api.base import PathLike, as_paths
 from sismoteca.api.convert import ConvertMethods
+from sismoteca.api.correct import CorrectMethods
 from sismoteca.api.export import ExportMethods
 from sismoteca.api.fault_validate import FaultMethods
 from sismoteca.api.fit import FitMethods
@@ -26,7 +27,24 @@ if TYPE_CHECKING:
 
 
 def init(location: PathLike | None = None) -> Archive:
-    """Create an archive in a folder or an empty database, or open the one that is there."""
+    """Create an archive in a folder or an empty database, or open the one that is there.
+
+    Parameters
+    ----------
+    location
+        A folder or a postgresql:// URL. By default, the one in SISMOTECA_ARCHIVE.
+
+    Returns
+    -------
+    Archive
+        The open archive. Close it, or use it in a `with` block.
+
+    Examples
+    --------
+    >>> with sismoteca.init("new") as made:
+    ...     len(made.flatfile())
+    0
+    """
     database = Database(resolve_location(location), create=True)
     with database.writer() as connection:
         if versions.stored_revision(connection) is None:
@@ -36,12 +54,49 @@ def init(location: PathLike | None = None) -> Archive:
 
 
 def open(location: PathLike | None = None) -> Archive:
-    """Open a folder or a postgresql:// URL; by default, the one in SISMOTECA_ARCHIVE."""
+    """Open an archive. A folder's server starts if it is not running.
+
+    Parameters
+    ----------
+    location
+        A folder or a postgresql:// URL. By default, the one in SISMOTECA_ARCHIVE.
+
+    Returns
+    -------
+    Archive
+        The open archive. Close it, or use it in a `with` block.
+
+    Examples
+    --------
+    >>> with sismoteca.open(archive.location) as opened:
+    ...     len(opened.flatfile())
+    6
+    """
     return Archive(Database(resolve_location(location)))
 
 
 def dry_run(paths: PathLike | Iterable[PathLike], **flags: Any) -> pd.DataFrame:
-    """How `ingest` would understand each file, column and unit. It needs no archive."""
+    """Show how `ingest` would understand each file, column and unit. It needs no archive.
+
+    Parameters
+    ----------
+    paths
+        Files, folders and zips.
+    **flags
+        What the files do not say, as for `Archive.ingest`: `units`, `event`, `station`, `map`,
+        `agency`, `date_order`, `dt`, `dataset`, `component`, `grid` and `scale`.
+
+    Returns
+    -------
+    DataFrame
+        One row for each note on a file. Its `kind` is `refused` if the file cannot be read.
+
+    Examples
+    --------
+    >>> notes = sismoteca.dry_run("demo/synthetic_events.csv")
+    >>> "refused" in set(notes["kind"])
+    False
+    """
     from sismoteca.ingest.intake import checked_flags
     from sismoteca.io.preview import preview
 
@@ -50,6 +105,7 @@ def dry_run(paths: PathLike | Iterable[PathLike], **flags: Any) -> pd.DataFrame:
 
 class Archive(
     IngestMethods,
+    CorrectMethods,
     ExportMethods,
     PlotMethods,
     RefreshMethods,

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 from sismoteca.archive import versions
 from sismoteca.archive.database import Database
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 
 PathLike = str | os.PathLike[str]
+Parameters = Sequence[object] | Mapping[str, object] | None
 
 
 class ArchiveBase:
@@ -38,7 +39,15 @@ class ArchiveBase:
         self.close()
 
     def close(self) -> None:
-        """Let go of it. An embedded server stops with its last client."""
+        """Close the connections. An embedded server stops when its last client has closed.
+
+        Examples
+        --------
+        >>> second = sismoteca.open(archive.location)
+        >>> second.close()
+        >>> len(archive.flatfile())
+        6
+        """
         self._database.close()
 
     @property
@@ -51,8 +60,27 @@ class ArchiveBase:
         """For other PostgreSQL clients, while the archive is open."""
         return self._database.url
 
-    def sql(self, query: str, parameters: Any = None) -> pd.DataFrame:
-        """One read-only query. `parameters` fill psycopg's %s or %(name)s."""
+    def sql(self, query: str, parameters: Parameters = None) -> pd.DataFrame:
+        """Run one read-only query on the views.
+
+        Parameters
+        ----------
+        query
+            A SELECT.
+        parameters
+            Values for the query's `%s`, or by name for its `%(name)s`.
+
+        Returns
+        -------
+        DataFrame
+            The answer.
+
+        Examples
+        --------
+        >>> archive.sql("SELECT mw FROM events WHERE mw > %s", [7])
+            mw
+        0  7.2
+        """
         from sismoteca.io.writers.tables import to_frame
 
         return to_frame(self._sql_chunks(query, parameters))
@@ -67,7 +95,7 @@ class ArchiveBase:
             yield connection, report
             derive(connection, pool, report)
 
-    def _sql_chunks(self, query: str, parameters: Any = None) -> Iterator[pa.Table]:
+    def _sql_chunks(self, query: str, parameters: Parameters = None) -> Iterator[pa.Table]:
         from sismoteca.archive.query import run_query
 
         with self._database.reader() as connection:

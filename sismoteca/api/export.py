@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sismoteca.api.base import ArchiveBase, PathLike
 
 if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
+    from obspy import Stream
 
-    from sismoteca.api.exports import Exported
     from sismoteca.archive.selection import Selection
+    from sismoteca.export.exported import Exported
 
 
 class ExportMethods(ArchiveBase):
@@ -29,7 +30,38 @@ class ExportMethods(ArchiveBase):
         layout: str = "sismoteca",
         release: str | None = None,
     ) -> pd.DataFrame:
-        """The view's columns, then one per period; or the `layout` "esm", "gem" or "nga"."""
+        """Give the flatfile: the view's columns, then pseudo-spectral acceleration by period.
+
+        Parameters
+        ----------
+        where
+            An SQL condition on the columns of `flatfile`.
+        component
+            That of the spectral columns, such as rotd50, rotd100, geomean, h1 or vertical.
+        damping
+            A fraction of critical: 0.02, 0.05 or 0.1.
+        periods
+            In seconds; 0 is PGA. By default, every period that a chosen record has.
+        unusable
+            Serve values beyond a record's usable band too.
+        all_rows
+            Give every accepted record, and not one for each earthquake and site.
+        layout
+            Whose columns and units to use: sismoteca, esm, gem or nga.
+        release
+            Give the rows as this release froze them.
+
+        Returns
+        -------
+        DataFrame
+            One row for each record. In our own layout the spectra are named `psa_<T>_g`.
+
+        Examples
+        --------
+        >>> table = archive.flatfile("mw > 7", periods=[0.2, 1])
+        >>> list(table.station), list(table.columns[-2:])
+        (['SYN1', 'SYN2', 'SYN3'], ['psa_0.2_g', 'psa_1_g'])
+        """
         from sismoteca.archive.selection import Selection
         from sismoteca.io.writers.tables import to_frame
 
@@ -38,9 +70,31 @@ class ExportMethods(ArchiveBase):
 
     def streams(
         self, where: str | None = None, *, sql: str | None = None, raw: bool = False
-    ) -> list[Any]:
-        """An ObsPy stream a record, in m/s². One that has none to give is logged and left out."""
-        from sismoteca.api.exports import streams
+    ) -> list[Stream]:
+        """Give records' accelerations as ObsPy streams, in m/s².
+
+        Parameters
+        ----------
+        where
+            An SQL condition on the columns of `records` and `flatfile`. By default, every accepted
+            record.
+        sql
+            In place of `where`, a query that gives `record_id`.
+        raw
+            Give the motion calibrated, but not processed.
+
+        Returns
+        -------
+        list of Stream
+            One for each record. A record that has no waveforms to give is logged and left out.
+
+        Examples
+        --------
+        >>> [stream] = archive.streams("station = 'SYN1' AND mw > 7")
+        >>> sorted(trace.stats.channel for trace in stream)
+        ['HNE', 'HNN', 'HNZ']
+        """
+        from sismoteca.export.waveforms import streams
 
         return streams(self._database, where, sql, raw)
 
@@ -53,25 +107,93 @@ class ExportMethods(ArchiveBase):
         sql: str | None = None,
         raw: bool = False,
     ) -> Exported:
-        """As mseed, sac, at2, esm or columns. Has `files`, `refusals` and `outcome`."""
-        from sismoteca.api.exports import export_waveforms
+        """Write records' accelerations to files.
+
+        Parameters
+        ----------
+        folder
+            Where to write them. It is made if need be.
+        layout
+            mseed, sac, at2, esm or columns.
+        where
+            An SQL condition on the columns of `records` and `flatfile`. By default, every accepted
+            record.
+        sql
+            In place of `where`, a query that gives `record_id`.
+        raw
+            Give the motion calibrated, but not processed.
+
+        Returns
+        -------
+        Exported
+            `files` has a row for each channel, `refusals` says what could not be written, and
+            `outcome` is done, partial or failed.
+
+        Examples
+        --------
+        >>> exported = archive.export_waveforms("out", "at2", "station = 'SYN1'")
+        >>> len(exported.files), set(exported.files.units)
+        (6, {'g'})
+        """
+        from sismoteca.export.waveforms import export_waveforms
 
         return export_waveforms(self._database, Path(folder), layout, where, sql, raw)
 
     def export_events(self, output: PathLike, where: str | None = None) -> int:
-        """Write QuakeML, and return the number of events."""
-        from sismoteca.api.exports import export_events
+        """Write earthquakes as QuakeML, with every agency's claims and the preferred ones marked.
 
-        return export_events(self._database, Path(output), where)
+        Parameters
+        ----------
+        output
+            The file to write.
+        where
+            An SQL condition on the columns of `events`.
+
+        Returns
+        -------
+        int
+            The number of earthquakes written.
+
+        Examples
+        --------
+        >>> archive.export_events("events.xml", "mw > 7")
+        1
+        """
+        from sismoteca.export.quakeml import export_events
+
+        with self._database.reader() as connection:
+            return export_events(connection, Path(output), where)
 
     def export_files(
         self, folder: PathLike, names: str | Iterable[str] = (), *, where: str | None = None
     ) -> Exported:
-        """The original bytes, by name, SHA-256 or SQL on `files`. Gives as `export_waveforms`."""
-        from sismoteca.api.exports import export_files
+        """Write stored files, byte for byte as they came.
+
+        Parameters
+        ----------
+        folder
+            Where to write them. It is made if need be.
+        names
+            Files' names, or the first eight or more digits of their SHA-256.
+        where
+            An SQL condition on the columns of `files`, which adds those that meet it.
+
+        Returns
+        -------
+        Exported
+            `files` has a row for each file, `refusals` says what could not be written, and
+            `outcome` is done, partial or failed.
+
+        Examples
+        --------
+        >>> archive.export_files("out", "synthetic_events.csv").files.file.item()
+        'out/synthetic_events.csv'
+        """
+        from sismoteca.export.originals import export_files
 
         listed = [names] if isinstance(names, str) else names
-        return export_files(self._database, Path(folder), listed, where)
+        with self._database.reader() as connection:
+            return export_files(connection, Path(folder), listed, where)
 
     def _flatfile_chunks(
         self, selection: Selection, layout: str = "sismoteca"

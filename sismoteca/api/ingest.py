@@ -1,14 +1,14 @@
-"""Filling an archive, and correcting it."""
+"""Filling an archive, and keeping what it derives up to date."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from sismoteca.api.base import ArchiveBase, PathLike, as_paths
 from sismoteca.archive.rows import fetch
 from sismoteca.archive.runs import Report, logged_run
+from sismoteca.archive.status import BY_STATUS_SQL
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,9 +23,37 @@ class IngestMethods(ArchiveBase):
         scheduler: str | None = None,
         **flags: Any,
     ) -> Report:
-        """Store files and folders, and derive what became stale.
+        """Store files, and derive what they made stale.
 
-        The flags are the command's, such as `units`, `event`, `station` and `map`.
+        Files are known by their content. A known file takes any new flags, and an empty flag
+        withdraws the earlier one. A bad file is refused and costs no other.
+
+        Parameters
+        ----------
+        paths
+            Files, folders and zips.
+        workers
+            Processes to use. By default, one for each core.
+        scheduler
+            The address of a Dask scheduler, to work on its cluster instead.
+        **flags
+            What the files do not say. `units`: g, m/s2, cm/s2, gal or counts. `event` and
+            `station`: an id, an alias or a code. `map`: a table's column for each of our fields.
+            `agency`: whose catalogue it is. `date_order`: dmy or mdy. `dt`: seconds between the
+            rows of plain columns. `dataset` and `component`: a flatfile's name, and the component
+            of its measures. `grid`: slab or dem. `scale`: that of intensities.
+
+        Returns
+        -------
+        Report
+            What was done: counts such as `files_stored` and `records_processed`, the `refusals` and
+            `warnings` in words, and the `outcome`, which is done, partial or failed.
+
+        Examples
+        --------
+        >>> report = archive.ingest("demo")
+        >>> report.files_stored, report.files_known, report.outcome
+        (0, 20, 'done')
         """
         from sismoteca.ingest.derive import derive
         from sismoteca.ingest.intake import checked_flags, take_paths
@@ -49,7 +77,31 @@ class IngestMethods(ArchiveBase):
         workers: int | None = None,
         scheduler: str | None = None,
     ) -> Report:
-        """Recompute what is stale. A TOML file given here stays in force afterwards."""
+        """Recompute what is stale, and nothing more.
+
+        Parameters
+        ----------
+        recipe
+            A TOML file of processing settings, which stays in force afterwards.
+        region
+            A TOML file of regional rules, which stays in force afterwards.
+        everything
+            Check every fingerprint to find what is stale.
+        workers
+            Processes to use. By default, one for each core.
+        scheduler
+            The address of a Dask scheduler, to work on its cluster instead.
+
+        Returns
+        -------
+        Report
+            What was derived again, as from `ingest`.
+
+        Examples
+        --------
+        >>> archive.process(everything=True).records_processed
+        0
+        """
         from sismoteca.archive.settings import adopt_settings
         from sismoteca.ingest.derive import derive
         from sismoteca.parallel import Workers
@@ -62,47 +114,27 @@ class IngestMethods(ArchiveBase):
             derive(connection, pool, report, everything=everything)
         return report
 
-    def correct(
-        self,
-        kind: str,
-        id: str,
-        changes: Mapping[str, Any],
-        *,
-        why: str,
-        start: str | datetime | None = None,
-        end: str | datetime | None = None,
-        author: str | None = None,
-    ) -> Report:
-        """Correct an event, a station or a record. An empty string withdraws a correction."""
-        from sismoteca.ingest.corrections import parse_time, record_correction
-
-        epoch = parse_time(start) if start else None, parse_time(end) if end else None
-        with self._changing("correct") as (connection, report):
-            record_correction(connection, kind, id, changes, why, epoch=epoch, author=author)
-        return report
-
-    def merge(
-        self, kind: str, ids: Sequence[str], *, why: str, author: str | None = None
-    ) -> Report:
-        """Make one event, or one station, of several."""
-        from sismoteca.ingest.links import merge
-
-        with self._changing("merge") as (connection, report):
-            merge(connection, kind, ids, why, author)
-        return report
-
-    def split(
-        self, kind: str, id: str, parts: Sequence[str], *, why: str, author: str | None = None
-    ) -> Report:
-        """Take claims out of an event or a station, or say that another one is indeed another."""
-        from sismoteca.ingest.links import split
-
-        with self._changing("split") as (connection, report):
-            split(connection, kind, id, parts, why, author)
-        return report
-
     def refit_proxy_weights(self, *, adopt: bool = False) -> pd.DataFrame:
-        """Bastías's Table 3.3 anew, on the archive's measured sites; `adopt` puts it in force."""
+        """Refit the weights of the Vs30 proxies on the archive's measured sites.
+
+        This is Table 3.3 of Bastías (2016), made anew.
+
+        Parameters
+        ----------
+        adopt
+            Use the new weights from now on.
+
+        Returns
+        -------
+        DataFrame
+            For each case, the proxies' residuals in natural logarithms, and `f0_weight`.
+
+        Examples
+        --------
+        >>> archive.refit_proxy_weights()  # the demo has no measured sites
+        Traceback (most recent call last):
+        sismoteca.errors.SismotecaError: ...
+        """
         import pandas as pd
 
         from sismoteca.ingest.derive.sites.stage import adopt_weights, refitted_weights
@@ -118,7 +150,24 @@ class IngestMethods(ArchiveBase):
         )
 
     def settings(self, which: str) -> str:
-        """The "recipe" or the "region" in force, as TOML."""
+        """Give the settings in force, to edit and pass to `process`.
+
+        Parameters
+        ----------
+        which
+            "recipe" or "region".
+
+        Returns
+        -------
+        str
+            The settings as TOML.
+
+        Examples
+        --------
+        >>> import tomllib
+        >>> tomllib.loads(archive.settings("region"))["datasets"]
+        ['sismoteca', '*']
+        """
         from sismoteca.archive.settings import current_settings
         from sismoteca.settings import to_toml
 
@@ -128,5 +177,4 @@ class IngestMethods(ArchiveBase):
     def _record_counts(self) -> dict[str, int]:
         """By status, without the cost of loading pandas."""
         with self._database.reader() as connection:
-            sql = "SELECT status, count(*) FROM records GROUP BY 1 ORDER BY 1"
-            return dict(map(tuple, fetch(connection, sql)))
+            return dict(map(tuple, fetch(connection, BY_STATUS_SQL)))

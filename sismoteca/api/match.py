@@ -104,7 +104,7 @@ class MatchMethods(ArchiveBase):
         'done'
         """
         from sismoteca.analysis.selection.matching import match_records, matching_goal
-        from sismoteca.export.records import each_record, file_stem
+        from sismoteca.export.waveforms import each_record, file_stem
 
         goal = matching_goal(target, damping, band_s, tolerance)
         ids = list(dict.fromkeys([record_ids] if isinstance(record_ids, str) else record_ids))

@@ -16,7 +16,23 @@ if TYPE_CHECKING:
 def restore(file: PathLike, location: PathLike | None = None) -> list[str]:
     """Make an archive of a backup, in an empty folder or database.
 
-    Gives the cause for each user whose role the server would not make.
+    Parameters
+    ----------
+    file
+        A file that `Archive.backup` wrote.
+    location
+        A folder or a postgresql:// URL. By default, the one in SISMOTECA_ARCHIVE.
+
+    Returns
+    -------
+    list of str
+        The cause for each user whose role the server would not make.
+
+    Examples
+    --------
+    >>> archive.backup("demo.backup")
+    >>> sismoteca.restore("demo.backup", "restored")
+    []
     """
     from sismoteca.archive.backup import restore_backup
 
@@ -24,7 +40,26 @@ def restore(file: PathLike, location: PathLike | None = None) -> list[str]:
 
 
 def upgrade(location: PathLike | None = None, *, backup: PathLike | None = None) -> Path | None:
-    """Back an archive up, and bring it to this program's format. Gives the backup's path."""
+    """Back an archive up, and bring it to this program's format.
+
+    Parameters
+    ----------
+    location
+        A folder or a postgresql:// URL. By default, the one in SISMOTECA_ARCHIVE.
+    backup
+        The backup to write. By default it goes in the archive's folder, or else in the current one,
+        and an archive that is up to date gets none.
+
+    Returns
+    -------
+    Path or None
+        The backup, if one was written.
+
+    Examples
+    --------
+    >>> sismoteca.upgrade(archive.location, backup="before.backup").name
+    'before.backup'
+    """
     from sismoteca.archive.upgrade import upgrade_archive
 
     with Database(resolve_location(location)) as database:
@@ -33,13 +68,37 @@ def upgrade(location: PathLike | None = None, *, backup: PathLike | None = None)
 
 class OperateMethods(ArchiveBase):
     def backup(self, file: PathLike) -> None:
-        """Write the whole archive, with its users, to one file. Others may go on using it."""
+        """Write the whole archive, with its users, to one file. Others may go on using it.
+
+        Parameters
+        ----------
+        file
+            The file to write. Only an earlier backup is ever replaced.
+
+        Examples
+        --------
+        >>> import zipfile
+        >>> archive.backup("demo.backup")
+        >>> zipfile.is_zipfile("demo.backup")
+        True
+        """
         from sismoteca.archive.backup import write_backup
 
         write_backup(self._database, Path(file).expanduser())
 
     def verify(self) -> pd.DataFrame:
-        """One row per fault: `check` and `fault`. None if the archive is sound."""
+        """Check pages, raw files, fingerprints and releases, and change nothing.
+
+        Returns
+        -------
+        DataFrame
+            One row for each fault: the `check` that found it, and the `fault` in words.
+
+        Examples
+        --------
+        >>> len(archive.verify())
+        0
+        """
         import pandas as pd
 
         from sismoteca.ingest.verify import find_faults
@@ -49,7 +108,30 @@ class OperateMethods(ArchiveBase):
     def add_user(
         self, name: str, password: str | None = None, *, timeout_s: int = 60, connections: int = 5
     ) -> str:
-        """Make a role that reads the views. Gives its password, generated unless one is given."""
+        """Make a PostgreSQL role that reads the views and nothing else.
+
+        Parameters
+        ----------
+        name
+            Up to 63 lower-case letters, digits and _ . -
+        password
+            At least eight characters. By default one is generated.
+        timeout_s
+            Seconds that one query may take.
+        connections
+            Sessions that the user may have at one time.
+
+        Returns
+        -------
+        str
+            The password, which the archive does not keep.
+
+        Examples
+        --------
+        >>> password = archive.add_user("ana")
+        >>> list(archive.users().name)
+        ['ana']
+        """
         from sismoteca.archive.users import add_user, new_password
 
         password = new_password() if password is None else password
@@ -58,7 +140,26 @@ class OperateMethods(ArchiveBase):
         return password
 
     def set_password(self, name: str, password: str | None = None) -> str:
-        """Gives the new password, generated unless one is given."""
+        """Give a user a new password.
+
+        Parameters
+        ----------
+        name
+            The user.
+        password
+            At least eight characters. By default one is generated.
+
+        Returns
+        -------
+        str
+            The new password.
+
+        Examples
+        --------
+        >>> first = archive.add_user("ana")
+        >>> archive.set_password("ana") == first
+        False
+        """
         from sismoteca.archive.users import new_password, set_password
 
         password = new_password() if password is None else password
@@ -67,14 +168,39 @@ class OperateMethods(ArchiveBase):
         return password
 
     def remove_user(self, name: str) -> None:
-        """Take a user's access away."""
+        """Take a user's access away.
+
+        Parameters
+        ----------
+        name
+            The user.
+
+        Examples
+        --------
+        >>> password = archive.add_user("ana")
+        >>> archive.remove_user("ana")
+        >>> len(archive.users())
+        0
+        """
         from sismoteca.archive.users import remove_user
 
         with logged_run(self._database, f"user remove {name}") as (connection, _):
             remove_user(connection, name)
 
     def users(self) -> pd.DataFrame:
-        """`active` is false for a user who has no role on this server."""
+        """List the users and their limits.
+
+        Returns
+        -------
+        DataFrame
+            One row for each user. `active` is false for one who has no role on this server.
+
+        Examples
+        --------
+        >>> password = archive.add_user("ana", timeout_s=30)
+        >>> archive.users().statement_timeout_s.item()
+        30
+        """
         from sismoteca.archive.users import LIST_SQL
 
         return self.sql(LIST_SQL)

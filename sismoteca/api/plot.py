@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sismoteca.api.base import ArchiveBase
-from sismoteca.archive.ids import find_id
-from sismoteca.archive.rows import fetch, scalar
-from sismoteca.errors import SismotecaError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -15,64 +12,96 @@ if TYPE_CHECKING:
 
 class PlotMethods(ArchiveBase):
     def plot_record(self, record_id: str) -> Figure:
-        """Its traces with picks, its velocity and displacement, and its corners."""
-        from sismoteca.ingest.waveforms import load_record
-        from sismoteca.motion.processing.plots import plot_record
+        """Draw a record's traces with its picks, its velocity, displacement and corners.
+
+        Parameters
+        ----------
+        record_id
+            The record.
+
+        Returns
+        -------
+        Figure
+            A Matplotlib figure.
+
+        Examples
+        --------
+        >>> record_id = archive.flatfile().record_id[0]
+        >>> archive.plot_record(record_id).savefig("record.png")
+        """
+        from sismoteca.ingest.plots import record_figure
 
         with self._database.reader() as connection:
-            record = load_record(connection, record_id)
-        about, raw = record.about, record.raw
-        title = f"{about.record_id}: {about.station}, {about.status}"
-        title += ", SYNTHETIC" if about.synthetic else ""
-        return plot_record(raw.components, record.processed, title, start_s=raw.offset_s)
+            return record_figure(connection, record_id)
 
     def plot_rupture(self, event_id: str) -> Figure:
-        """The rupture that its distances come from, with its stations."""
-        from sismoteca.ingest.derive.events.ruptures import model_arrays, patches_of
-        from sismoteca.motion.rupture.plots import plot_rupture
+        """Draw the rupture that an earthquake's distances come from, with its stations.
+
+        Parameters
+        ----------
+        event_id
+            An id or an alias.
+
+        Returns
+        -------
+        Figure
+            A Matplotlib figure.
+
+        Examples
+        --------
+        >>> fields = {"tectonic_class": "interface"}
+        >>> report = archive.correct("event", "synthetic-1", fields, why="It lies on the slab")
+        >>> archive.plot_rupture("synthetic-1").savefig("rupture.png")
+        """
+        from sismoteca.ingest.plots import rupture_figure
 
         with self._database.reader() as connection:
-            found = find_id(connection, "event", event_id)
-            [event] = fetch(connection, "SELECT * FROM store.event WHERE event_id = :id", id=found)
-            if event.rupture is None:
-                raise SismotecaError(f"the rupture of {event_id} is {event.rupture_source}")
-            kept = patches_of(connection, event.rupture)
-            sql = "SELECT * FROM store.rupture_model WHERE model_key = :key"
-            models = fetch(connection, sql, key=event.rupture.get("model_key"))
-        patches, slip_m, _ = model_arrays(models[0]) if models else (kept, None, None)
-        stations = self.sql(
-            """SELECT station, station_latitude AS latitude, station_longitude AS longitude, rrup_km
-                FROM flatfile WHERE event_id = %s AND station_latitude IS NOT NULL""",
-            [found],
-        )
-        title = f"{found}, {str(event.origin_time)[:10]}, M {event.mw}\n{event.rupture_source}"
-        hypocentre = event.latitude, event.longitude, event.depth_km
-        return plot_rupture(patches, slip_m, kept, hypocentre, stations, title)
+            return rupture_figure(connection, event_id)
 
     def plot_hv(self, station_id: str) -> Figure:
-        """The station's H/V curves."""
-        from sismoteca.motion.site.plots import plot_hv
+        """Draw a station's H/V curves, of its records and of ambient noise.
 
-        sql = """SELECT source AS label, f0_hz, frequency_hz, ratio, sigma FROM store.hv_curve
-            WHERE station_id = :id ORDER BY 1"""
-        return plot_hv(*self._of_station(station_id, sql, "H/V curve"))
+        Parameters
+        ----------
+        station_id
+            An id or a station code.
+
+        Returns
+        -------
+        Figure
+            A Matplotlib figure.
+
+        Examples
+        --------
+        >>> archive.plot_hv("SYN1").savefig("hv.png")
+        """
+        from sismoteca.ingest.plots import hv_figure
+
+        with self._database.reader() as connection:
+            return hv_figure(connection, station_id)
 
     def plot_profiles(self, station_id: str) -> Figure:
-        """The station's shear-wave velocity profiles."""
-        from sismoteca.motion.site.plots import plot_profiles
+        """Draw a station's shear-wave velocity profiles.
 
-        sql = """SELECT file_name AS label, array_agg(thickness_m ORDER BY layer) AS thickness_m,
-            array_agg(vs_m_s ORDER BY layer) AS vs_m_s FROM profiles WHERE station_id = :id
-            GROUP BY 1 ORDER BY 1"""
-        return plot_profiles(*self._of_station(station_id, sql, "velocity profile"))
+        Parameters
+        ----------
+        station_id
+            An id or a station code.
 
-    def _of_station(self, name: str, sql: str, what: str) -> tuple[list[dict[str, Any]], str]:
-        """The query's rows, and the station's code."""
+        Returns
+        -------
+        Figure
+            A Matplotlib figure.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> layers = pd.DataFrame({"thickness_m": [10, 30], "vs_m_s": [300, 900]})
+        >>> layers.to_csv("profile.csv", index=False)
+        >>> report = archive.ingest("profile.csv", station="SYN1")
+        >>> archive.plot_profiles("SYN1").savefig("profiles.png")
+        """
+        from sismoteca.ingest.plots import profiles_figure
+
         with self._database.reader() as connection:
-            found = find_id(connection, "station", name)
-            code = scalar(
-                connection, "SELECT station FROM stations WHERE station_id = :id", id=found
-            )
-            if not (rows := fetch(connection, sql, id=found)):
-                raise SismotecaError(f"{code} has no {what}")
-        return [row._asdict() for row in rows], code
+            return profiles_figure(connection, station_id)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ from sismoteca.archive.runs import logged_run
 
 if TYPE_CHECKING:
     import pandas as pd
+    import pyarrow as pa
 
 
 class ReleaseMethods(ArchiveBase):
@@ -22,9 +23,27 @@ class ReleaseMethods(ArchiveBase):
         title: str | None = None,
         authors: Sequence[str] = (),
     ) -> None:
-        """Bring what is stale up to date, and freeze the flatfile, or the rows `where` chooses."""
-        from sismoteca.archive.releases import create_release
-        from sismoteca.archive.selection import Selection, checked_release_name
+        """Bring what is stale up to date, and freeze the flatfile so that it can be cited.
+
+        Parameters
+        ----------
+        name
+            Letters, digits and . + - _. A release never changes, so a name is used once.
+        where
+            An SQL condition that chooses rows of `flatfile`. By default, all of them.
+        title
+            For its citation.
+        authors
+            Institutions, or people as "Family, Given".
+
+        Examples
+        --------
+        >>> archive.create_release("2001.1", "mw > 7")
+        >>> len(archive.flatfile(release="2001.1"))
+        3
+        """
+        from sismoteca.archive.releases import chosen_records, create_release
+        from sismoteca.archive.selection import checked_release_name
         from sismoteca.ingest.derive import derive
         from sismoteca.parallel import Workers
 
@@ -33,13 +52,29 @@ class ReleaseMethods(ArchiveBase):
         with logged_run(self._database, "release") as (connection, report):
             with Workers() as pool:
                 derive(connection, pool, report)
-            # The user's SQL runs read-only, while the writer's lock keeps its answer true.
-            chosen = self._sql_chunks(f"SELECT record_id FROM ({Selection(where).rows_sql()}) f")
-            ids = [each for chunk in chosen for each in chunk["record_id"].to_pylist()]
+            ids = chosen_records(self._database, where)
             create_release(connection, name, ids, where=where, title=title, authors=authors)
 
     def diff_releases(self, earlier: str, later: str) -> pd.DataFrame:
-        """The records that came, went or changed, and why."""
+        """List the records that came, went or changed between two releases, and why.
+
+        Parameters
+        ----------
+        earlier, later
+            The releases' names.
+
+        Returns
+        -------
+        DataFrame
+            One row for each record: `change`, `record_id`, `event_id`, `station`, `what` and `why`.
+
+        Examples
+        --------
+        >>> archive.create_release("first", "mw > 7")
+        >>> archive.create_release("second")
+        >>> list(archive.diff_releases("first", "second").change)
+        ['came', 'came', 'came']
+        """
         import pandas as pd
 
         from sismoteca.archive.release_diff import COLUMNS, diff_releases
@@ -50,8 +85,32 @@ class ReleaseMethods(ArchiveBase):
             )
 
     def export_release(self, name: str, folder: PathLike) -> list[Path]:
-        """Its flatfile, spectra, metadata, settings, citation and checksums."""
+        """Write a release's flatfile, spectra, metadata, settings, citation and checksums.
+
+        Parameters
+        ----------
+        name
+            The release.
+        folder
+            A new or empty folder.
+
+        Returns
+        -------
+        list of Path
+            The files written.
+
+        Examples
+        --------
+        >>> archive.create_release("2001.1")
+        >>> [path.name for path in archive.export_release("2001.1", "deposit")]
+        ['CITATION.cff', 'SHA256SUMS', ...'flatfile.csv', ...]
+        """
         from sismoteca.export.release import write_release
 
         with self._database.reader() as connection:
             return write_release(connection, name, Path(folder))
+
+    def _listed_releases(self, name: str | None = None) -> Iterator[pa.Table]:
+        from sismoteca.archive.releases import LIST_SQL
+
+        return self._sql_chunks(LIST_SQL, [name])

@@ -63,6 +63,17 @@ def run_query(connection: Connection, sql: str, parameters: Any = None) -> Itera
                 return
 
 
+def selected_ids(connection: Connection, sql: str, name: str) -> list[str]:
+    """The distinct values of one column of a user's query, in its order."""
+    ids: dict[str, None] = {}
+    for chunk in run_query(connection, sql):
+        if name not in chunk.column_names:
+            raise SismotecaError(f"the query must give a column {name}")
+        values = chunk.column(chunk.column_names.index(name)).drop_null().to_pylist()
+        ids |= dict.fromkeys(map(str, values))
+    return list(ids)
+
+
 @contextmanager
 def _worded_errors() -> Iterator[None]:
     try:

@@ -8,7 +8,9 @@ from typing import Any
 from sqlalchemy import Connection
 
 from sismoteca import __version__
+from sismoteca.archive.database import Database
 from sismoteca.archive.flatfile import wide_flatfile
+from sismoteca.archive.query import selected_ids
 from sismoteca.archive.rows import column, execute, insert_rows, scalar, update_rows
 from sismoteca.archive.selection import Selection, find_release
 from sismoteca.archive.settings import current_settings
@@ -18,6 +20,9 @@ from sismoteca.schema.results import SCALAR_MEASURES
 from sismoteca.schema.views import VIEWS
 from sismoteca.schema.views.releases import pinned
 from sismoteca.settings import to_toml
+
+LIST_SQL = """SELECT release, created_at, n_records, title, csv_sha256 FROM releases
+    WHERE release = coalesce(%s, release) ORDER BY created_at"""
 
 # By kind: the key, the result and the data of the rows to freeze, given the records `:ids`.
 _LIVE_ROWS = {
@@ -57,6 +62,13 @@ _CONTENT = f"""WITH z AS (SELECT z.* FROM {pinned("record")} WHERE l.name = :nam
             ORDER BY component COLLATE "C") FROM store.fourier_spectrum s
             JOIN store.grid USING (grid_id) WHERE s.result_id = z.result_id)
     )), '' ORDER BY key COLLATE "C"), 'UTF8')), 'hex') FROM z"""
+
+
+def chosen_records(database: Database, where: str | None) -> list[str]:
+    """The user's SQL runs read-only, while the caller's writer's lock keeps its answer true."""
+    sql = f"SELECT record_id FROM ({Selection(where).rows_sql()}) f"
+    with database.reader() as connection:
+        return selected_ids(connection, sql, "record_id")
 
 
 def create_release(

@@ -24,3 +24,13 @@ SOURCES_SQL = """
 STATUS_SQL = f"{HOLDINGS_SQL} UNION ALL ({SOURCES_SQL})"
 
 OVERDUE_SQL = "SELECT source FROM sources WHERE overdue ORDER BY source"
+
+BY_STATUS_SQL = "SELECT status, count(*) FROM records GROUP BY 1 ORDER BY 1"
+
+# What the demo shows.
+STRONGEST_SQL = """SELECT origin_time, mw, count(*) AS records,
+    max(psa(record_id, 1.0)) AS max_psa_1_g
+FROM flatfile GROUP BY event_id, origin_time, mw ORDER BY origin_time"""
+
+HELD_BACK_SQL = """SELECT status, count(*) AS records, reason FROM records
+WHERE status <> 'accepted' GROUP BY status, reason ORDER BY records DESC, reason LIMIT 10"""

@@ -70,7 +70,6 @@ def migrate(connection: Connection, revision: str = "head") -> None:
 
     from sismoteca.archive.grants import refresh_grants
     from sismoteca.schema.views import install_views
-    from sismoteca.schema.views.wide import WIDE_STATEMENTS
 
     major = int(scalar(connection, "SHOW server_version_num")) // 10000
     if major < _OLDEST_POSTGRESQL:
@@ -84,6 +83,5 @@ def migrate(connection: Connection, revision: str = "head") -> None:
     command.upgrade(config, revision)
     if revision == "head":
         install_views(connection)
-        for statement in (*WIDE_STATEMENTS, _FORMAT_FUNCTION):
-            execute(connection, statement)
+        execute(connection, _FORMAT_FUNCTION)
         refresh_grants(connection)

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from sismoteca.cli import state
-from sismoteca.cli.curate import summarise
+from sismoteca.cli.ingest import summarise
 from sismoteca.cli.options import Units
 from sismoteca.cli.show import exit_by, show_table
 
@@ -17,10 +17,6 @@ log = logging.getLogger(__name__)
 app = typer.Typer()
 
 _SHOWN_COLUMNS = ["dataset", "station", "mw", "rhypo_km", "vs30_m_s", "pga_g", "psa_1_g"]
-_QUESTION = """SELECT origin_time, mw, count(*) AS records, max(psa(record_id, 1.0)) AS max_psa_1_g
-FROM flatfile GROUP BY event_id, origin_time, mw ORDER BY origin_time"""
-_HELD_BACK = """SELECT status, count(*) AS records, reason FROM records WHERE status <> 'accepted'
-GROUP BY status, reason ORDER BY records DESC, reason LIMIT 10"""
 
 
 @app.command()
@@ -33,6 +29,7 @@ def demo(
 ) -> None:
     """Create an archive, fill it, and print its flatfile and one SQL answer."""
     from sismoteca.api.archive import init
+    from sismoteca.archive.status import HELD_BACK_SQL, STRONGEST_SQL
     from sismoteca.io.examples import write_examples
 
     location = state.location or "demo-archive" + (f"-{data.resolve().name}" if data else "")
@@ -45,9 +42,9 @@ def demo(
 
         log.info("\nThe flatfile, in part (`sismoteca flatfile` writes all of it):\n")
         show_table(archive.flatfile(periods=[1.0])[_SHOWN_COLUMNS].round(5))
-        log.info("\n%s\n", _QUESTION)
-        show_table(archive.sql(_QUESTION))
-        if len(held_back := archive.sql(_HELD_BACK)):
+        log.info("\n%s\n", STRONGEST_SQL)
+        show_table(archive.sql(STRONGEST_SQL))
+        if len(held_back := archive.sql(HELD_BACK_SQL)):
             print("\nNot in the flatfile:\n", file=sys.stderr)
             show_table(held_back)
     if state.location is None:

@@ -11,7 +11,7 @@ from sismoteca.cli.options import Format, Layout, Output, Values, ends, scenario
 from sismoteca.cli.show import exit_by, show_table
 
 if TYPE_CHECKING:
-    from sismoteca.api.exports import Exported
+    from sismoteca.export.exported import Exported
 
 log = logging.getLogger(__name__)
 

@@ -13,11 +13,12 @@ from sismoteca import __version__
 from sismoteca.cli import (
     convert,
     correct,
-    curate,
+    db,
     demo,
     export,
     fit,
     hazard,
+    ingest,
     intensity,
     operate,
     plot,
@@ -28,7 +29,6 @@ from sismoteca.cli import (
     release,
     select,
     serve,
-    server,
     simulate,
     site,
     state,
@@ -44,7 +44,7 @@ app = typer.Typer(
 )
 for module in (
     demo,
-    curate,
+    ingest,
     correct,
     query,
     refresh,
@@ -64,9 +64,9 @@ app.add_typer(plot.app, name="plot")
 app.add_typer(simulate.app, name="simulate")
 app.add_typer(intensity.app, name="intensity")
 site.app.add_typer(survey.app)
-site.app.command()(curate.weights)
+site.app.command()(ingest.weights)
 app.add_typer(site.app, name="site")
-app.add_typer(server.app, name="db")
+app.add_typer(db.app, name="db")
 
 
 def _show_version(asked: bool) -> None:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 import typer
 
 from sismoteca.cli import sources, state
-from sismoteca.cli.curate import summarise
+from sismoteca.cli.ingest import summarise
 from sismoteca.cli.options import Format, Output, Workers
 from sismoteca.cli.show import exit_by, show_table
 from sismoteca.errors import SismotecaError

@@ -13,8 +13,6 @@ from sismoteca.cli.show import show_table
 log = logging.getLogger(__name__)
 app = typer.Typer(help="Freeze the flatfile, so that it can be cited.", no_args_is_help=True)
 
-_LISTED = "SELECT release, created_at, n_records, title, csv_sha256 FROM releases"
-
 
 @app.command()
 def create(
@@ -28,14 +26,14 @@ def create(
     """Freeze the flatfile with its spectra, events and stations."""
     with state.open_archive() as archive:
         archive.create_release(name, where, title=title, authors=author or ())
-        show_table(archive._sql_chunks(f"{_LISTED} WHERE release = %s", [name]))
+        show_table(archive._listed_releases(name))
 
 
 @app.command("list")
 def list_releases(file_format: Format = None, output: Output = None) -> None:
     """List the releases, oldest first."""
     with state.open_archive() as archive:
-        show_table(archive._sql_chunks(f"{_LISTED} ORDER BY created_at"), file_format, output)
+        show_table(archive._listed_releases(), file_format, output)
 
 
 @app.command()

@@ -13,8 +13,8 @@ from sismoteca.errors import SismotecaError
 from sismoteca.io.writers.output import replacing
 
 if TYPE_CHECKING:
-    from sismoteca.api.exports import Exported
     from sismoteca.archive.runs import Report
+    from sismoteca.export.exported import Exported
 
 log = logging.getLogger(__name__)
 

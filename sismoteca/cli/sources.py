@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from sismoteca.cli import state
-from sismoteca.cli.curate import DateOrder, Grid
+from sismoteca.cli.ingest import DateOrder, Grid
 from sismoteca.cli.options import Format, Output, TimeStep, Units, pairs
 from sismoteca.cli.show import show_table
 

@@ -2,17 +2,44 @@
 
 import hashlib
 import zlib
+from collections.abc import Iterable
 from pathlib import Path
 
+import pandas as pd
 from sqlalchemy import Connection
 
+from sismoteca.archive.query import selected_ids
 from sismoteca.archive.rows import column, fetch
 from sismoteca.errors import SismotecaError
+from sismoteca.export.exported import Exported
 from sismoteca.io.writers.output import Folder
 
 _BY_NAME = """SELECT sha256 FROM store.raw_file
     WHERE name = :name OR (length(:name) >= 8 AND starts_with(sha256, lower(:name)))
     ORDER BY sha256"""
+
+
+def export_files(
+    connection: Connection, path: Path, names: Iterable[str], where: str | None
+) -> Exported:
+    folder, rows, refusals, hashes = Folder(path), [], [], []
+    for name in names:
+        hashes += (found := files_named(connection, name))
+        refusals += [] if found else [f"the archive has no file {name!r}"]
+    if where:
+        sql = f"SELECT sha256 FROM files WHERE ({where}\n) ORDER BY sha256"
+        hashes += selected_ids(connection, sql, "sha256")
+    if not hashes and not refusals:
+        how = "no file matches" if where else "give names, SHA-256 digests or --where"
+        raise SismotecaError(f"nothing was exported: {how}")
+    for sha256 in dict.fromkeys(hashes):
+        try:
+            written = write_original(connection, sha256, folder)
+        except SismotecaError as error:
+            refusals.append(str(error))
+        else:
+            rows.append({"file": str(written), "sha256": sha256})
+    return Exported(pd.DataFrame(rows), refusals)
 
 
 def files_named(connection: Connection, name: str) -> list[str]:

@@ -2,13 +2,16 @@
 
 import re
 from datetime import UTC
+from pathlib import Path
 from typing import Any, BinaryIO
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from sqlalchemy import Connection
 
+from sismoteca.archive.query import selected_ids
 from sismoteca.archive.rows import batches, fetch, group_by
 from sismoteca.ingest.derive.events.preference import scale_of
+from sismoteca.io.writers.output import replacing
 
 _ID = "smi:local/sismoteca"
 _HEAD = f"""<?xml version="1.0" encoding="UTF-8"?>
@@ -23,6 +26,14 @@ _CLAIMS = """SELECT c.*, p.event_id, f.name AS file_name FROM store.{table} c
     JOIN store.event_report p USING (report_id) JOIN store.raw_file f USING (sha256)
     WHERE p.event_id = ANY(:ids)
     ORDER BY p.kind, f.modified_at DESC, sha256, p.position, c.position"""
+
+
+def export_events(connection: Connection, path: Path, where: str | None) -> int:
+    sql = f"SELECT * FROM events WHERE ({where or 'true'}\n) ORDER BY origin_time, event_id"
+    event_ids = selected_ids(connection, sql, "event_id")
+    with replacing(path) as file:
+        write_quakeml(connection, event_ids, file)
+    return len(event_ids)
 
 
 def write_quakeml(connection: Connection, event_ids: list[str], out: BinaryIO) -> None:

@@ -1,4 +1,4 @@
-"""Corrections, settings, the log of runs and the list of work still to do."""
+"""Corrections, settings, researchers' accounts, the log of runs and the work still to do."""
 
 from datetime import datetime
 from typing import Any
@@ -71,3 +71,18 @@ class Pending(Base):
 
     kind: Mapped[str] = mapped_column(primary_key=True)
     key: Mapped[str] = mapped_column(primary_key=True)
+
+
+class Researcher(Base):
+    """All that makes a researcher's role. An ordinary owner cannot read it back from the server."""
+
+    __tablename__ = "researcher"
+    __table_args__ = (
+        CheckConstraint("statement_timeout_s > 0 AND connection_limit > 0", name="limits"),
+    )
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    verifier: Mapped[str]  # SCRAM-SHA-256, never the password
+    statement_timeout_s: Mapped[int]
+    connection_limit: Mapped[int]
+    added_at: Mapped[datetime] = mapped_column(server_default=func.now())

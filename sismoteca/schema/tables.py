@@ -5,7 +5,7 @@ from importlib import import_module
 from sismoteca.schema.base import Base
 
 _MODULES = """conversions earth events files fits housekeeping intensities records releases results
-    sources stations users"""
+    sources stations"""
 
 for _name in _MODULES.split():
     import_module(f"sismoteca.schema.{_name}")

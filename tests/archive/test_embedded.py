@@ -17,8 +17,7 @@ from sqlalchemy import create_engine, make_url, text
 
 from sismoteca.archive import embedded
 from sismoteca.archive.embedded.binaries import installations, preferred_major
-from sismoteca.archive.embedded.locks import is_refused
-from sismoteca.archive.embedded.state import LOG_LIMIT_BYTES
+from sismoteca.archive.embedded.state import LOG_LIMIT_BYTES, is_refused
 from sismoteca.errors import SismotecaError
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from . import sockets
-from .locks import POLL_S
-from .state import State, read_json
+from .state import POLL_S, State, read_json
 
 PROC = Path("/proc")
 HAS_PROC = (PROC / "self" / "cmdline").exists()

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from .locks import opened, try_lock
+from .state import opened, try_lock
 
 OWNER = DATABASE = "sismoteca"
 PORT = 5432

@@ -11,9 +11,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from .locks import locked
 from .processes import shut_down
-from .state import State
+from .state import State, locked
 
 HELD_POLL_S = 0.5
 LOG_POLL_S = 2

@@ -8,7 +8,7 @@ import pyarrow as pa
 from sqlalchemy import Connection
 
 from sismoteca.archive.flatfile import grids_of, ordinates, wide_flatfile
-from sismoteca.archive.layouts.definition import SELECTED, Layout
+from sismoteca.archive.layouts.definition import SELECTED, FlatfileLayout
 from sismoteca.archive.layouts.esm import ESM, GEM
 from sismoteca.archive.layouts.nga import NGA
 from sismoteca.archive.meanings import FlatfileDictionary
@@ -87,7 +87,7 @@ def layout_delimiter(layout: str) -> str:
     return "," if layout == OURS else _layout(layout).delimiter
 
 
-def _layout(name: str) -> Layout:
+def _layout(name: str) -> FlatfileLayout:
     if name not in LAYOUTS:
         raise SismotecaError(
             f"no layout is called {name!r}. There are: {', '.join([OURS, *LAYOUTS])}"
@@ -108,7 +108,7 @@ def _components(layout: str, selection: Selection) -> dict[str, str]:
     return {component: component for component in own}
 
 
-def _periods_s(layout: Layout, selection: Selection) -> list[float]:
+def _periods_s(layout: FlatfileLayout, selection: Selection) -> list[float]:
     """Without 0, since PGA has its own column."""
     wanted = layout.periods_s if selection.periods_s is None else selection.periods_s
     return list(dict.fromkeys(float(period_s) for period_s in wanted if period_s > 0))
@@ -123,7 +123,7 @@ def _spectrum_join(alias: str, component: str, selection: Selection) -> str:
         AND {alias}.component = '{component}' AND {alias}.damping = {float(selection.damping)}"""
 
 
-def _sql(layout: Layout, selection: Selection, components: dict[str, str]) -> str:
+def _sql(layout: FlatfileLayout, selection: Selection, components: dict[str, str]) -> str:
     values = [column.sql for column in (*layout.before, *layout.after)]
     joins = [
         f"""LEFT JOIN store.result_channel c_{role}

@@ -18,7 +18,7 @@ class Column:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Layout:
+class FlatfileLayout:
     before: Sequence[Column]  # the spectra
     after: Sequence[Column]  # the spectra: ours, which the published layout has no place for
     components: Mapping[str, str]  # ours, by the prefix of their headers

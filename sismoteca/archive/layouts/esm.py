@@ -8,7 +8,7 @@ from sismoteca.archive.layouts.definition import (
     PROVENANCE,
     STAND_IN,
     Column,
-    Layout,
+    FlatfileLayout,
     corner,
     plane,
     unknown,
@@ -130,7 +130,7 @@ _BACK_AZIMUTH = """round(mod(360 + atan2d(
         * cosd(f.event_latitude) * cosd(f.event_longitude - f.station_longitude)
     )::numeric, 360), 1)"""
 
-ESM = Layout(
+ESM = FlatfileLayout(
     before=[
         *_EVENT,
         *unknown("ISC_ev_id, USGS_ev_id, INGV_ev_id, EMSC_ev_id, ev_nation_code"),

@@ -8,7 +8,7 @@ from sismoteca.archive.layouts.definition import (
     SELECTED,
     STAND_IN,
     Column,
-    Layout,
+    FlatfileLayout,
     corner,
     plane,
     utc,
@@ -21,7 +21,7 @@ def _number(header: str, name: str) -> Column:
     return Column(header, sql, f"The number in the archive's id of the {name}.")
 
 
-NGA = Layout(
+NGA = FlatfileLayout(
     before=[
         _number("Record Sequence Number", "record"),
         _number("EQID", "event"),

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from sqlalchemy import Connection
 
-from sismoteca.archive.grids import grid_id
+from sismoteca.archive.results import grid_id
 from sismoteca.archive.rows import copy_binary, fetch, fingerprint, insert_rows
 from sismoteca.io.flatfiles.rows import RowBatch, RowValues
 from sismoteca.motion.units import Array

@@ -7,6 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection
 
+from sismoteca.archive.results import drop_unused_results
 from sismoteca.archive.rows import column, fetch, insert_rows
 from sismoteca.archive.settings import current_recipe
 from sismoteca.errors import BadFile
@@ -15,7 +16,6 @@ from sismoteca.ingest.pending import enqueue
 from sismoteca.ingest.store.events import store_reports
 from sismoteca.ingest.store.imported_results import store_results
 from sismoteca.ingest.store.stations import drop_other_claims, store_claims
-from sismoteca.ingest.unused import drop_unused_results
 from sismoteca.io.flatfiles.rows import ImportedRow, RowBatch
 
 

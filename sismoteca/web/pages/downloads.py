@@ -12,10 +12,10 @@ from fastapi import APIRouter, HTTPException, Query, Request, Response
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from sismoteca.api.exports import export_waveforms
 from sismoteca.archive import layouts
 from sismoteca.archive.rows import column
 from sismoteca.archive.selection import Selection
+from sismoteca.export.waveforms import export_waveforms
 from sismoteca.io.writers.layouts import LAYOUTS
 from sismoteca.io.writers.tables import write_table
 from sismoteca.motion.components import COMPONENTS

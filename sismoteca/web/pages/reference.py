@@ -6,7 +6,7 @@ from fastapi.responses import HTMLResponse
 from sismoteca.archive.grants import readable_views
 from sismoteca.archive.rows import scalar
 from sismoteca.schema.views import VIEWS
-from sismoteca.schema.views.psa import PSA_MEANING
+from sismoteca.schema.views.functions import PSA_MEANING
 from sismoteca.web.context import Row, reader, render, rows
 from sismoteca.web.drawing.charts import Axis, Chart
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection
 
-from sismoteca.archive.grids import grid_id
+from sismoteca.archive.results import grid_id
 from sismoteca.archive.rows import fingerprint, insert_rows, scalar
 from sismoteca.ingest.derive.records.computing import Computed, UsableBand
 from sismoteca.ingest.derive.records.job import RecordJob

@@ -11,6 +11,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from sismoteca.archive.region import Region
+from sismoteca.archive.results import drop_unused_results
 from sismoteca.archive.rows import column, execute, fetch, group_by, update_rows
 from sismoteca.ingest.derive.records.findings import (
     OFF_FREE_FIELD,
@@ -22,7 +23,6 @@ from sismoteca.ingest.derive.records.findings import (
 from sismoteca.ingest.derive.records.rows import Link
 from sismoteca.ingest.identity import retire
 from sismoteca.ingest.pending import enqueue
-from sismoteca.ingest.unused import drop_unused_results
 from sismoteca.schema.results import FourierSpectrum
 
 _LINK_COLUMNS = """record_id, event_id, station_id, result_id, dataset, sensor, location,

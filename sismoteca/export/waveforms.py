@@ -1,22 +1,32 @@
-"""Choosing an archive's records by SQL, and making their waveforms ready for the writers."""
+"""Choosing an archive's records by SQL, and writing their waveforms."""
 
+import logging
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from sqlalchemy import Connection
 
-from sismoteca.archive.query import run_query
+from sismoteca.archive.database import Database
+from sismoteca.archive.query import selected_ids
 from sismoteca.archive.rows import scalar
 from sismoteca.errors import SismotecaError
+from sismoteca.export.exported import Exported
 from sismoteca.ingest.derive.records.computing import usable_motion
 from sismoteca.ingest.derive.records.findings import OFF_FREE_FIELD
 from sismoteca.ingest.waveforms import StoredRecord, load_record
 from sismoteca.io.parsing.channels import orientation
-from sismoteca.io.writers.output import ascii_text
+from sismoteca.io.writers.layouts import UNITS, find_layout, write_waveforms
+from sismoteca.io.writers.obspy_layouts import to_stream
+from sismoteca.io.writers.output import Folder, ascii_text
 from sismoteca.io.writers.waveforms import Channel, Header
+from sismoteca.parallel import progress
 from sismoteca.schema.views import VIEWS
+
+log = logging.getLogger(__name__)
 
 Waveforms = tuple[Header, list[Channel]]
 
@@ -24,15 +34,56 @@ _ALIAS = """SELECT min(alias COLLATE "C") FROM store.event_report, unnest(aliase
     WHERE event_id = :id"""
 
 
-def selected_ids(connection: Connection, sql: str, name: str) -> list[str]:
-    """The distinct values of one column of a user's query, in its order."""
-    ids: dict[str, None] = {}
-    for chunk in run_query(connection, sql):
-        if name not in chunk.column_names:
-            raise SismotecaError(f"the query must give a column {name}")
-        values = chunk.column(chunk.column_names.index(name)).drop_null().to_pylist()
-        ids |= dict.fromkeys(map(str, values))
-    return list(ids)
+def streams(database: Database, where: str | None, sql: str | None, raw: bool) -> list[Any]:
+    found = []
+    with database.reader() as connection:
+        for record in each_record(connection, select_records(connection, where, sql), raw):
+            if isinstance(record, SismotecaError):
+                log.warning("left out: %s", record)
+            else:
+                found.append(to_stream(*record))
+    return found
+
+
+def export_waveforms(
+    database: Database, path: Path, layout: str, where: str | None, sql: str | None, raw: bool
+) -> Exported:
+    find_layout(layout)
+    folder, rows, refusals = Folder(path), [], []
+    with database.reader() as connection:
+        if not (record_ids := select_records(connection, where, sql)):
+            raise SismotecaError("no record with waveforms matches, so nothing was exported")
+        with progress("Exporting records", len(record_ids)) as advance:
+            for record_id, record in zip(
+                record_ids, each_record(connection, record_ids, raw), strict=True
+            ):
+                advance(1)
+                if isinstance(record, SismotecaError):
+                    refusals.append(str(record))
+                    continue
+                header, channels = record
+                try:
+                    paths = write_waveforms(header, channels, layout, folder, file_stem(header))
+                except SismotecaError as error:
+                    refusals.append(f"{record_id}: {error}")
+                    continue
+                rows += [
+                    {
+                        "file": str(path),
+                        "record_id": header.record_id,
+                        "station": header.station,
+                        "channel": channel.name,
+                        "units": UNITS[layout.lower()],
+                        "azimuth_deg": channel.azimuth_deg,
+                        "dip_deg": -90.0 if channel.vertical else 0.0,
+                        "highpass_hz": channel.highpass_hz,
+                        "lowpass_hz": channel.lowpass_hz,
+                        "processed": header.processed,
+                        "synthetic": header.synthetic,
+                    }
+                    for path, channel in zip(paths, channels, strict=True)
+                ]
+    return Exported(pd.DataFrame(rows), refusals)
 
 
 def select_records(connection: Connection, where: str | None, sql: str | None) -> list[str]:
