@@ -13,6 +13,7 @@ import pandas as pd
 
 from sismoteca.analysis.conversions import Conversion
 from sismoteca.analysis.conversions.predictions import UNCONVERTED, ConversionChoice
+from sismoteca.analysis.finding import ModelLike, find_conversion
 from sismoteca.analysis.ranking import comparison
 from sismoteca.analysis.ranking import residuals as parts
 from sismoteca.analysis.ranking import trellis as grids
@@ -21,12 +22,8 @@ from sismoteca.analysis.ranking.observations import DEFAULT_PERIODS_S, Observati
 from sismoteca.analysis.ranking.predictions import Contender
 from sismoteca.api.base import PathLike
 from sismoteca.api.contenders import FOLDS, contenders, keep_report
-from sismoteca.api.finding import (
-    ArchiveLike,
-    ModelLike,
-    find_conversion,
-)
 from sismoteca.api.observing import Wanted, observe, subset_ids
+from sismoteca.archive.opening import ArchiveLike
 from sismoteca.errors import SismotecaError
 from sismoteca.io.writers.output import replacing
 

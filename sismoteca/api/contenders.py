@@ -7,20 +7,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from sismoteca.analysis.finding import find_fit, find_model, is_fit
 from sismoteca.analysis.fitting import Fit
-from sismoteca.analysis.fitting.storing import unpacked
 from sismoteca.analysis.models import MODELS, Model
 from sismoteca.analysis.models.published import is_published
 from sismoteca.analysis.ranking.predictions import Contender
 from sismoteca.analysis.ranking.unseen import unseen
-from sismoteca.api.finding import (
-    ArchiveLike,
-    find_fit,
-    find_model,
-    is_fit,
-    opened,
-)
-from sismoteca.archive.fits import fit_rows, set_report
+from sismoteca.archive.fits import set_report, stored_rows
+from sismoteca.archive.opening import ArchiveLike, opened, reading
 from sismoteca.archive.runs import logged_run
 from sismoteca.errors import SismotecaError
 
@@ -45,7 +39,7 @@ def keep_report(models: Any, archive: ArchiveLike, html: str) -> str | None:
     first: Any = next(iter(_listed(models)), None)
     if not _is_stored(first):
         return None
-    with opened(archive) as own, logged_run(own._database, "fit report") as (connection, _):
+    with opened(archive) as database, logged_run(database, "fit report") as (connection, _):
         set_report(connection, first, html)
     return first
 
@@ -65,6 +59,6 @@ def _contender(given: Any, archive: ArchiveLike, folds: int) -> Contender:
         return Contender(model)
     fit = find_fit(given, archive)
     if _is_stored(given):
-        with opened(archive) as own, own._database.reader() as connection:
-            fit = replace(fit, rows=unpacked(fit_rows(connection, given)))
+        with reading(archive) as connection:
+            fit = replace(fit, rows=stored_rows(connection, given))
     return Contender(model, fit=fit, held_out=partial(unseen, fit, folds))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from sismoteca import __version__
 from sismoteca.api.base import ArchiveBase
+from sismoteca.archive import fits
 from sismoteca.errors import SismotecaError
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
     from sismoteca.analysis.conversions import Conversion
     from sismoteca.analysis.conversions.refit import Refit
-    from sismoteca.api.finding import ArchiveLike
+    from sismoteca.archive.opening import ArchiveLike
 
 log = logging.getLogger(__name__)
 
@@ -80,8 +81,9 @@ class ConvertMethods(ArchiveBase):
 
         import numpy as np
 
-        from sismoteca.analysis.conversions import sample, storage
+        from sismoteca.analysis.conversions import CONVERSIONS, sample
         from sismoteca.analysis.conversions.conversion import check_components
+        from sismoteca.analysis.conversions.predictions import UNCONVERTED
         from sismoteca.analysis.conversions.refit import Settings, refit
         from sismoteca.analysis.conversions.table import USUAL_PERIODS_S
         from sismoteca.analysis.models.model import checked_periods
@@ -98,7 +100,7 @@ class ConvertMethods(ArchiveBase):
         )
         notes: list[str] = []
         with self._database.reader() as connection:
-            storage.check_name(connection, name, replace)
+            fits.CONVERSIONS.check_name(connection, name, replace, (*CONVERSIONS, UNCONVERTED))
             records = sample.select_records(connection, selection, sql, synthetic, notes)
             spectra = sample.paired_spectra(connection, selection, records, targets, dampings)
             found = refit(records, periods_s, spectra, how)
@@ -111,8 +113,8 @@ class ConvertMethods(ArchiveBase):
             "n_events": used.event_id.nunique(),
         }
         with self._database.writer() as connection:
-            storage.check_name(connection, name, replace)
-            storage.store_refit(connection, name, found, about)
+            fits.CONVERSIONS.check_name(connection, name, replace)
+            fits.store_conversion(connection, name, fits.StoredConversion(**vars(found)), about)
             connection.commit()
         for note in found.notes:
             log.warning("warning: %s", note)
@@ -140,10 +142,10 @@ class ConvertMethods(ArchiveBase):
         {0.2, 1.0}
         >>> archive.remove_conversion("own")
         """
-        from sismoteca.analysis.conversions.storage import load_refit
+        from sismoteca.analysis.conversions.refit import Refit
 
         with self._database.reader() as connection:
-            return load_refit(connection, name)
+            return Refit(*fits.load_conversion(connection, name))
 
     def remove_conversion(self, name: str) -> None:
         """Remove a stored conversion.
@@ -161,10 +163,8 @@ class ConvertMethods(ArchiveBase):
         >>> len(archive.sql("SELECT * FROM conversions"))
         0
         """
-        from sismoteca.analysis.conversions.storage import remove_refit
-
         with self._database.writer() as connection:
-            remove_refit(connection, name)
+            fits.CONVERSIONS.remove(connection, name)
             connection.commit()
 
     def plot_conversion(
@@ -250,7 +250,7 @@ def convert(
     """
     from sismoteca.analysis.conversions import default_conversion
     from sismoteca.analysis.conversions.table import factor_table
-    from sismoteca.api.finding import find_conversion
+    from sismoteca.analysis.finding import find_conversion
 
     found = (
         default_conversion(source, target, damping)
@@ -289,13 +289,14 @@ def conversions(archive: ArchiveLike = None) -> pd.DataFrame:
     import pandas as pd
 
     from sismoteca.analysis.conversions import CONVERSIONS
-    from sismoteca.api.finding import opened
+    from sismoteca.analysis.conversions.refit import Refit
+    from sismoteca.archive.opening import reading
 
     listed = list(CONVERSIONS.values())
     if archive is not None:
-        with opened(archive) as own:
-            for name in own.sql("SELECT * FROM conversions ORDER BY created_at").conversion:
-                stored = own.stored_conversion(name)
+        with reading(archive) as connection:
+            for name in fits.CONVERSIONS.names(connection):
+                stored = Refit(*fits.load_conversion(connection, name))
                 listed += [stored.conversion(name, each) for each in stored.curves.subset.unique()]
     return pd.DataFrame(
         {

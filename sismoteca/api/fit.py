@@ -2,23 +2,16 @@
 
 from __future__ import annotations
 
-import logging
-import os
-from collections.abc import Iterable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sismoteca.api.base import ArchiveBase, PathLike
-from sismoteca.archive import fits
+from sismoteca.archive.fits import FITS
 from sismoteca.archive.runs import logged_run
-from sismoteca.errors import SismotecaError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from sismoteca.analysis.fitting import Fit, FitData, Specification
-
-log = logging.getLogger(__name__)
+    from sismoteca.analysis.fitting import Fit
 
 
 def fit(
@@ -30,22 +23,44 @@ def fit(
     workers: int | None = None,
     **settings: Any,
 ) -> Fit:
-    """Fit a data frame or a table file, with no archive.
+    """Fit a mixed-effects model to a data frame or a table file, with no archive.
 
-    `settings` are the command's options: form, method, periods, start, fix, free, outliers,
-    bootstrap and so on. `component` and `damping` say what the spectra are.
-    A fit has `table()`, `residuals()`, `to_json()`, `rows`, `notes`, `failures` and the keys of
-    its JSON, and serves as a model.
+    Parameters
+    ----------
+    data
+        The rows: a data frame, or a CSV, Excel or Parquet file.
+    formula
+        A linear model in lme4's notation. Give either this or `form`.
+    component, damping
+        What the spectra are, if the rows do not say. Damping is a fraction, such as 0.05.
+    workers
+        The number of processes; by default, one a core.
+    **settings
+        `form` ("bastias2016", or a non-linear expression), `method` ("reml" or "ml"), `periods`
+        ("all", or seconds, where 0 is PGA), `start` and `fix` (values by coefficient), `free`
+        (constants of bastias2016 to fit), `event_column`, `station_column`,
+        `min_records_per_event`, `min_records_per_station`, `synthetic` (keep such rows),
+        `outliers` (drop them, by Rosner's test), `bootstrap` (the number of replicates),
+        `resample` ("event" or "record"), `stability` and `seed`.
+
+    Returns
+    -------
+    Fit
+        It has `table()`, `residuals()`, `to_json()`, `rows`, `notes`, `failures` and the keys of
+        its JSON. It serves as a model wherever one is named.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> rows = pd.DataFrame({"event_id": list("aabbcc"), "x": [0, 1] * 3, "y": [0, 2, 3, 6, 6, 7]})
+    >>> found = sismoteca.fit(rows, "y ~ x + (1|event_id)")
+    >>> round(found["coefficients"]["x"], 3)
+    2.0
     """
-    from sismoteca.analysis.fitting import FitData
-    from sismoteca.api.fit_rows import file_rows
+    from sismoteca.analysis.fitting import FitData, sources
 
-    specification = _specification(formula, settings)
-    if not isinstance(data, str | os.PathLike):
-        return _fitted(data, specification, FitData(component=component, damping=damping), workers)
-    path = Path(data)
-    source = FitData("file", file=path.name, component=component, damping=damping)
-    return _fitted(file_rows(path, specification), specification, source, workers)
+    source = FitData(component=component, damping=damping)
+    return sources.fit_table(data, formula, settings, source, workers)
 
 
 class FitMethods(ArchiveBase):
@@ -65,130 +80,112 @@ class FitMethods(ArchiveBase):
         workers: int | None = None,
         **settings: Any,
     ) -> Fit:
-        """Fit the flatfile, a query or a table. Nothing is stored unless it has a `name`."""
-        from sismoteca.analysis.fitting import FitData
-        from sismoteca.api.fit_rows import archive_rows
+        """Fit a mixed-effects model to the flatfile, a query or a table.
 
-        specification = _specification(formula, settings)
-        check_one_source(where, sql, data, release, all_rows)
-        if name is not None:
-            self._check_name(name, replace)
-        if data is not None:
-            options: dict[str, Any] = {"component": component, "damping": damping}
-            found = fit(data, formula, workers=workers, **options, **settings)
-        else:
-            kind: Any = "selection" if sql is None else "query"
-            source = FitData(kind, where, sql, None, release, component, damping, all_rows)
-            with self._database.reader() as connection:
-                rows, source = archive_rows(connection, source, specification)
-            found = _fitted(rows, specification, source, workers)
-        if name is not None:
-            found.name = name
-            self._store(found, replace)
-        return found
+        Parameters
+        ----------
+        formula
+            A linear model in lme4's notation. Give either this or `form`.
+        where
+            An SQL condition on the flatfile. Give at most one of `where`, `sql` and `data`.
+        sql
+            A query that gives the rows. Its `record_id` brings the spectra and other columns.
+        data
+            A data frame, or a CSV, Excel or Parquet file.
+        release
+            Take the rows as this release froze them.
+        component, damping
+            Those of `psa_g`; by default, "rotd50" and 0.05.
+        all_rows
+            Take every record, not one for each event and site.
+        name
+            Store the fit in the archive under this name. Without it, nothing is stored.
+        replace
+            Store it in place of a fit of that name.
+        workers
+            The number of processes; by default, one a core.
+        **settings
+            Those of `sismoteca.fit`, such as `form`, `periods` and `fix`.
+
+        Returns
+        -------
+        Fit
+            As `sismoteca.fit` returns it.
+
+        Examples
+        --------
+        >>> archive.fit("log(pga_g) ~ log(rhypo_km)", synthetic=True)["n_records"]
+        6
+        """
+        from sismoteca.analysis.fitting import FitData, archived
+
+        kind: Any = "selection" if sql is None else "query"
+        source = FitData(kind, where, sql, None, release, component, damping, all_rows)
+        return archived.fit(self._database, formula, settings, source, data, name, replace, workers)
 
     def stored_fit(self, name: str) -> Fit:
-        """As `fit` gave it, without its `rows` and residuals."""
-        from sismoteca.analysis.fitting import from_json
+        """Load a stored fit.
+
+        Parameters
+        ----------
+        name
+            The name under which `fit` stored it.
+
+        Returns
+        -------
+        Fit
+            As `fit` returned it, but without its `rows` and residuals.
+
+        Examples
+        --------
+        >>> _ = archive.fit("log(pga_g) ~ log(rhypo_km)", synthetic=True, name="decay")
+        >>> list(archive.stored_fit("decay")["coefficients"])
+        ['(Intercept)', 'log(rhypo_km)']
+        """
+        from sismoteca.analysis.fitting import archived
 
         with self._database.reader() as connection:
-            return from_json(fits.fit_document(connection, name), f"the fit {name}")
+            return archived.load(connection, name)
 
     def repeat_fit(self, name: str, *, workers: int | None = None) -> Fit:
-        """Fit the stored rows again. Other numbers than before are among its `failures`."""
-        from sismoteca.analysis.fitting.storing import results_difference, unpacked
+        """Fit a stored fit's rows again, and say whether its query now selects others.
 
-        then = self.stored_fit(name)
-        with self._database.reader() as connection:
-            rows = unpacked(fits.fit_rows(connection, name))
-        now = _fitted(rows, then.specification, then.source, workers)
-        now.name = name
-        if difference := results_difference(then, now):
-            now.failures.append(f"not as stored by version {then.version}: {difference}")
-            log.warning("warning: %s", now.failures[-1])
-        else:
-            log.info("Every number is as stored.")
-        if then.source.kind in ("selection", "query"):
-            self._say_what_changed(then, rows)
-        return now
+        Parameters
+        ----------
+        name
+            The name of the stored fit, which is left as it is.
+        workers
+            The number of processes; by default, one a core.
+
+        Returns
+        -------
+        Fit
+            The new fit. If its numbers are not those stored, its `failures` say so.
+
+        Examples
+        --------
+        >>> _ = archive.fit("log(pga_g) ~ log(rhypo_km)", synthetic=True, name="decay")
+        >>> archive.repeat_fit("decay").failures
+        []
+        """
+        from sismoteca.analysis.fitting import archived
+
+        return archived.repeat(self._database, name, workers)
 
     def remove_fit(self, name: str) -> None:
-        """With its rows, residuals and report."""
+        """Remove a stored fit, with its rows, residuals and report.
+
+        Parameters
+        ----------
+        name
+            The name of the stored fit.
+
+        Examples
+        --------
+        >>> _ = archive.fit("log(pga_g) ~ log(rhypo_km)", synthetic=True, name="decay")
+        >>> archive.remove_fit("decay")
+        >>> len(archive.sql("SELECT * FROM fits"))
+        0
+        """
         with logged_run(self._database, "fits remove") as (connection, _):
-            fits.remove_fit(connection, name)
-
-    def _check_name(self, name: str, replace: bool) -> None:
-        from sismoteca.analysis.models.published import is_published
-
-        fits.checked_fit_name(name)
-        if is_published(name):
-            raise SismotecaError(f"{name} is a published model: give the fit another name")
-        if not replace:
-            with self._database.reader() as connection:
-                fits.require_unused(connection, name)
-
-    def _store(self, found: Fit, replace: bool) -> None:
-        from sismoteca.analysis.fitting.storing import fit_columns, packed, period_rows
-
-        assert found.name is not None and found.rows is not None
-        rows = packed(found.rows)
-        with logged_run(self._database, "fit") as (connection, report):
-            if replace and found.name in fits.fit_names(connection):
-                fits.remove_fit(connection, found.name)
-            fits.require_unused(connection, found.name)
-            fits.store_fit(connection, fit_columns(found), rows, map(period_rows, found.periods))
-            report.warnings += found.failures
-
-    def _say_what_changed(self, then: Fit, rows: pd.DataFrame) -> None:
-        from sismoteca.analysis.fitting.periods import kept_columns
-        from sismoteca.analysis.fitting.storing import rows_difference
-        from sismoteca.api.fit_rows import archive_rows
-
-        try:
-            with self._database.reader() as connection:
-                today, _ = archive_rows(connection, then.source, then.specification)
-            difference = rows_difference(rows, kept_columns(today, then.specification))
-        except SismotecaError as error:
-            difference = f"it fails: {error}"
-        if difference:
-            log.warning("The query would now select other data: %s.", difference)
-        else:
-            log.info("The query still selects the same data.")
-
-
-def check_one_source(
-    where: str | None, sql: str | None, data: object, release: str | None, all_rows: bool
-) -> None:
-    if sum(each is not None for each in (where, sql, data)) > 1:
-        raise SismotecaError("give one of --where, --sql and --data")
-    if data is not None and (release or all_rows):
-        raise SismotecaError("--release and --all-rows choose from the archive, not from --data")
-
-
-def _specification(formula: str | None, settings: dict[str, Any]) -> Specification:
-    from sismoteca.analysis.fitting import Specification
-
-    plain = {key: value for key, value in settings.items() if value is not None}
-    if not isinstance(periods := plain.get("periods", "all"), str):
-        listed = periods if isinstance(periods, Iterable) else [periods]
-        plain["periods"] = [float(each) for each in listed]
-    for key in {"start", "fix"} & plain.keys():
-        plain[key] = {name: float(value) for name, value in plain[key].items()}
-    if "free" in plain:
-        plain["free"] = [plain["free"]] if isinstance(plain["free"], str) else list(plain["free"])
-    return Specification(formula, **plain)
-
-
-def _fitted(
-    rows: pd.DataFrame, specification: Specification, source: FitData, workers: int | None
-) -> Fit:
-    from sismoteca.analysis.fitting import fit_rows
-    from sismoteca.parallel import ordered_map
-
-    with ordered_map(workers, worth_a_pool=2) as in_parallel:
-        found = fit_rows(rows, specification, source, in_parallel)
-    for note in found.notes:
-        log.warning("note: %s", note)
-    for failure in found.failures:
-        log.warning("not fitted %s", failure)
-    return found
+            FITS.remove(connection, name)

@@ -5,18 +5,13 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 
+from sismoteca.analysis.finding import ModelLike, find_fit, find_model, is_fit
 from sismoteca.analysis.hazard.curves import Branches, Hazard, SiteTerms, compute_hazard
 from sismoteca.analysis.hazard.site_terms import station_terms
 from sismoteca.analysis.hazard.study import SiteTerm, Study
 from sismoteca.analysis.models import Model
 from sismoteca.analysis.models.published import is_published
-from sismoteca.api.finding import (
-    ArchiveLike,
-    ModelLike,
-    find_fit,
-    find_model,
-    is_fit,
-)
+from sismoteca.archive.opening import ArchiveLike
 from sismoteca.errors import SismotecaError
 from sismoteca.settings import read_toml
 

@@ -4,17 +4,12 @@ import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from sismoteca.analysis.finding import ModelLike, find_fit, find_model, is_fit
 from sismoteca.analysis.fitting import as_model
 from sismoteca.analysis.models import Model
 from sismoteca.analysis.openquake import coefficient_tables
 from sismoteca.analysis.openquake.gmpe_tables import MW_RANGE, gmpe_table
-from sismoteca.api.finding import (
-    ArchiveLike,
-    ModelLike,
-    find_fit,
-    find_model,
-    is_fit,
-)
+from sismoteca.archive.opening import ArchiveLike
 from sismoteca.errors import SismotecaError
 from sismoteca.io.writers.output import replacing
 

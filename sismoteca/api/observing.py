@@ -12,11 +12,9 @@ from sismoteca.analysis.conversions import Conversion
 from sismoteca.analysis.models.model import checked_periods
 from sismoteca.analysis.ranking.observations import Observations, observations_of
 from sismoteca.api.base import PathLike
-from sismoteca.api.finding import (
-    ArchiveLike,
-    opened,
-)
 from sismoteca.archive.flatfile import wide_flatfile
+from sismoteca.archive.opening import ArchiveLike, reading
+from sismoteca.archive.query import run_query
 from sismoteca.archive.selection import Selection
 from sismoteca.errors import SismotecaError
 from sismoteca.io.tables.frames import read_frame
@@ -71,7 +69,7 @@ def observe(
     else:
         if wanted.periods is None:
             wanted = replace(wanted, periods=usual_periods_s)
-        with opened(archive) as own, own._database.reader() as connection:
+        with reading(archive) as connection:
             flatfile = to_frame(wide_flatfile(connection, wanted.selection()))
         source = "flatfile_all" if wanted.all_rows else "flatfile"
         source += f" of the release {wanted.release}" if wanted.release else ""
@@ -96,8 +94,9 @@ def subset_ids(
             raise SismotecaError("--subset is SQL, which needs an archive: ingest the file first")
         rows = replace(wanted.selection(), where=where).rows_sql()
         try:
-            with opened(archive) as own:
-                found[name] = set(own.sql(f"SELECT record_id FROM ({rows}) AS subset").record_id)
+            with reading(archive) as connection:
+                ids = run_query(connection, f"SELECT record_id FROM ({rows}) AS subset")
+                found[name] = set(to_frame(ids).record_id)
         except SismotecaError as error:
             raise SismotecaError(f"subset {name}: {error}") from error
     return found

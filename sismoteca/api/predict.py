@@ -10,16 +10,12 @@ import pandas as pd
 
 from sismoteca.analysis.conversions import Conversion, convert_prediction
 from sismoteca.analysis.conversions.predictions import SCENARIO_COLUMNS, route_of
+from sismoteca.analysis.finding import ModelLike, find_conversion, find_model
 from sismoteca.analysis.models import MODELS, Model, Prediction, evaluate
 from sismoteca.analysis.models.model import USUAL_DAMPING
 from sismoteca.analysis.models.published import REGIONAL
 from sismoteca.analysis.models.scenarios import BadScenario
-from sismoteca.api.finding import (
-    ArchiveLike,
-    ModelLike,
-    find_conversion,
-    find_model,
-)
+from sismoteca.archive.opening import ArchiveLike
 from sismoteca.errors import BadFile, SismotecaError
 
 log = logging.getLogger(__name__)

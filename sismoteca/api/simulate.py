@@ -1,17 +1,15 @@
 """Artificial records: for a magnitude and a distance, and of a finite fault at some stations."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-
-from sqlalchemy import Connection
 
 from sismoteca.analysis.fault import runs, sets
 from sismoteca.analysis.fault.members import Changes, ScenarioLike, Sweep, only_member, read_members
 from sismoteca.analysis.fault.sets import FaultRecords, SetResults
 from sismoteca.analysis.fault.stations import Stations, station_list
+from sismoteca.analysis.finding import ModelLike, find_model
 from sismoteca.analysis.selection.misfit import Goal
 from sismoteca.analysis.selection.record_sets import RecordSet
 from sismoteca.analysis.stochastic import calibration as calibrating
@@ -37,12 +35,7 @@ from sismoteca.analysis.targets.scenario import (
 )
 from sismoteca.analysis.targets.tables import TargetLike, read_target
 from sismoteca.api.base import PathLike
-from sismoteca.api.finding import (
-    ArchiveLike,
-    ModelLike,
-    find_model,
-    opened,
-)
+from sismoteca.archive.opening import ArchiveLike, reading
 from sismoteca.errors import SismotecaError
 from sismoteca.io.writers.layouts import find_layout
 from sismoteca.io.writers.output import replacing
@@ -282,7 +275,7 @@ def simulate_fault(
     (['SYN1', 'SYN2', 'SYN3'], 3)
     """
     find_layout(layout)
-    connect = partial(_reader, archive)
+    connect = partial(reading, archive)
     member = only_member(scenario, changes, connect)
     listed = station_list(stations, sql, [member.scenario], connect)
     seeds, path = runs.seeds_of(seed, realisations), None if folder is None else Path(folder)
@@ -361,7 +354,7 @@ def simulate_fault_set(
     4
     """
     find_layout(layout)
-    others, connect = [find_model(name, archive) for name in models], partial(_reader, archive)
+    others, connect = [find_model(name, archive) for name in models], partial(reading, archive)
     members = read_members(scenarios, changes, sweep, connect)
     sites, left_out = station_list(stations, sql, [each.scenario for each in members], connect)
     seeds, path = runs.seeds_of(seed, realisations), None if folder is None else Path(folder)
@@ -370,9 +363,3 @@ def simulate_fault_set(
         spectra = sets.simulated_spectra(members, sites, seeds, periods_s, path, layout, pool.run)
     comparison = sets.beside_models(spectra, others) if others else None
     return SetResults(members, spectra, left_out, comparison)
-
-
-@contextmanager
-def _reader(archive: ArchiveLike) -> Iterator[Connection]:
-    with opened(archive) as own, own._database.reader() as connection:
-        yield connection

@@ -1,5 +1,6 @@
 """Target spectra: a user's own, or a model's for a scenario and a site."""
 
+from sismoteca.analysis.finding import ModelLike, find_model
 from sismoteca.analysis.targets import tables
 from sismoteca.analysis.targets.scenario import (
     DEFAULT_MODEL,
@@ -8,11 +9,7 @@ from sismoteca.analysis.targets.scenario import (
     checked_site,
     target_of_model,
 )
-from sismoteca.api.finding import (
-    ArchiveLike,
-    ModelLike,
-    find_model,
-)
+from sismoteca.archive.opening import ArchiveLike
 from sismoteca.motion.matching.target import Target
 
 

@@ -23,8 +23,6 @@ app = typer.Typer()
 stored = typer.Typer(help="List, show or remove the stored fits.")
 app.add_typer(stored, name="fits")
 
-_LISTED = """SELECT fit, created_at, n_periods, n_rows, method, release, component, form
-    FROM fits ORDER BY created_at"""
 _WITH_REPEAT = ("repeat", "workers", "file_format", "output")
 
 
@@ -85,6 +83,7 @@ def fit(
     output: Output = None,
 ) -> None:
     """Fit a mixed-effects model, once or at every period, and write it as JSON."""
+    from sismoteca.analysis.fitting.specification import check_one_source
     from sismoteca.api import fit as fitting
 
     if output and not output.parent.is_dir():  # before the work, not after it
@@ -115,7 +114,7 @@ def fit(
         "seed": seed,
         "workers": workers,
     }
-    fitting.check_one_source(where, sql, data, release, all_rows)
+    check_one_source(where, sql, data, release, all_rows)
     if data is not None and name is None:
         found = fitting.fit(data, formula, **settings)
     else:
@@ -136,8 +135,10 @@ def fits(context: typer.Context, file_format: Format = None, output: Output = No
 @stored.command("list")
 def list_fits(file_format: Format = None, output: Output = None) -> None:
     """List the stored fits, oldest first."""
+    from sismoteca.archive.fits import LISTED_FITS
+
     with state.open_archive() as archive:
-        show_table(archive._sql_chunks(_LISTED), file_format, output)
+        show_table(archive._sql_chunks(LISTED_FITS), file_format, output)
 
 
 @stored.command()

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sismoteca.analysis.finding import find_model
 from sismoteca.api.contenders import keep_report
-from sismoteca.api.finding import find_model
 from sismoteca.api.fit import fit
 from sismoteca.errors import SismotecaError
 from tests.analysis.fitting import planted

@@ -1,5 +1,6 @@
 """A whole fit: one regression, or one for each period on the records usable there."""
 
+import logging
 import re
 import time
 from collections.abc import Iterator
@@ -26,10 +27,26 @@ from sismoteca.analysis.fitting.specification import BASTIAS, PSA, FitData, Spec
 from sismoteca.analysis.models.scenarios import numbers
 from sismoteca.analysis.regression.expressions import require_columns
 from sismoteca.errors import SismotecaError
+from sismoteca.parallel import ordered_map
+
+log = logging.getLogger(__name__)
 
 Outcome = tuple[PeriodFit, list[str]] | str  # or why there is none
 
 _WORTH_A_POOL_S = 6.0  # starting the workers takes a few seconds
+
+
+def fit_in_parallel(
+    rows: pd.DataFrame, specification: Specification, source: FitData, workers: int | None
+) -> Fit:
+
+    with ordered_map(workers, worth_a_pool=2) as in_parallel:
+        found = fit_rows(rows, specification, source, in_parallel)
+    for note in found.notes:
+        log.warning("note: %s", note)
+    for failure in found.failures:
+        log.warning("not fitted %s", failure)
+    return found
 
 
 def fit_rows(

@@ -2,8 +2,9 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from sismoteca.errors import SismotecaError
 
@@ -85,3 +86,26 @@ class FitData:
     component: str | None = None
     damping: float | None = None
     all_rows: bool = False
+
+
+def specification_of(formula: str | None, settings: dict[str, Any]) -> Specification:
+    """From what a caller gives, in which None is the default."""
+
+    plain = {key: value for key, value in settings.items() if value is not None}
+    if not isinstance(periods := plain.get("periods", "all"), str):
+        listed = periods if isinstance(periods, Iterable) else [periods]
+        plain["periods"] = [float(each) for each in listed]
+    for key in {"start", "fix"} & plain.keys():
+        plain[key] = {name: float(value) for name, value in plain[key].items()}
+    if "free" in plain:
+        plain["free"] = [plain["free"]] if isinstance(plain["free"], str) else list(plain["free"])
+    return Specification(formula, **plain)
+
+
+def check_one_source(
+    where: str | None, sql: str | None, data: object, release: str | None, all_rows: bool
+) -> None:
+    if sum(each is not None for each in (where, sql, data)) > 1:
+        raise SismotecaError("give one of --where, --sql and --data")
+    if data is not None and (release or all_rows):
+        raise SismotecaError("--release and --all-rows choose from the archive, not from --data")

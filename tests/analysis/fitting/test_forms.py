@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sismoteca.analysis.finding import find_model
 from sismoteca.analysis.models import evaluate, get_model
 from sismoteca.analysis.models.tables import table
-from sismoteca.api.finding import find_model
 from sismoteca.api.fit import fit
 from sismoteca.errors import SismotecaError
 from tests.analysis.fitting import planted

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sismoteca.analysis.finding import find_fit, find_model
 from sismoteca.analysis.fitting import from_json
 from sismoteca.analysis.models import evaluate
 from sismoteca.analysis.ranking.unseen import unseen
-from sismoteca.api.finding import find_fit, find_model
 from sismoteca.api.fit import fit
 from sismoteca.errors import SismotecaError
 from tests.analysis.fitting import planted

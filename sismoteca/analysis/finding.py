@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, Union
 
@@ -11,26 +10,13 @@ from sismoteca.analysis.conversions import CONVERSIONS, Conversion
 from sismoteca.analysis.models import MODELS, Model, get_model
 from sismoteca.analysis.models.model import USUAL_DAMPING
 from sismoteca.analysis.models.published import is_published
+from sismoteca.archive.opening import ArchiveLike, reading
 from sismoteca.errors import SismotecaError
 
 if TYPE_CHECKING:
     from sismoteca.analysis.fitting import Fit
-    from sismoteca.api.archive import Archive
-    from sismoteca.api.base import ArchiveBase
 
-# An open archive, or where one is. None is the one in SISMOTECA_ARCHIVE.
-ArchiveLike: TypeAlias = "ArchiveBase | str | os.PathLike[str] | None"
 ModelLike: TypeAlias = Union[str, os.PathLike[str], Model, "Fit"]
-
-
-def opened(archive: ArchiveLike) -> AbstractContextManager[Archive]:
-    """One that is open already stays open."""
-    from sismoteca.api.archive import Archive, open
-
-    if archive is None or isinstance(archive, str | os.PathLike):
-        return open(archive)
-    assert isinstance(archive, Archive)
-    return nullcontext(archive)
 
 
 def is_fit(model: ModelLike) -> bool:
@@ -85,8 +71,10 @@ def find_fit(name: ModelLike, archive: ArchiveLike = None) -> Fit:
         raise SismotecaError(
             f"{name} is no published model and no fit's JSON file; for a stored fit, give --archive"
         )
-    with opened(archive) as own:
-        return own.stored_fit(str(name))
+    from sismoteca.analysis.fitting.archived import load
+
+    with reading(archive) as connection:
+        return load(connection, str(name))
 
 
 def find_conversion(name: str | Conversion, archive: ArchiveLike = None) -> Conversion:
@@ -95,12 +83,13 @@ def find_conversion(name: str | Conversion, archive: ArchiveLike = None) -> Conv
         return name
     if name in CONVERSIONS:
         return CONVERSIONS[name]
-    from sismoteca.analysis.conversions.refit import ALL
+    from sismoteca.analysis.conversions.refit import ALL, Refit
+    from sismoteca.archive.fits import load_conversion
 
     stored, _, subset = name.partition(":")
     try:
-        with opened(archive) as own:
-            return own.stored_conversion(stored).conversion(stored, subset or ALL)
+        with reading(archive) as connection:
+            return Refit(*load_conversion(connection, stored)).conversion(stored, subset or ALL)
     except SismotecaError as error:
         raise SismotecaError(
             f"{name!r} is not a published conversion ({', '.join(CONVERSIONS)}). "

@@ -1,17 +1,26 @@
 """Getting a fit's rows from a selection, a query or a file."""
 
 import logging
+import os
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from sqlalchemy import Connection
 
-from sismoteca.analysis.fitting import FitData, Specification
 from sismoteca.analysis.fitting.forms import names_a_group
+from sismoteca.analysis.fitting.periods import fit_in_parallel
+from sismoteca.analysis.fitting.results import Fit
 from sismoteca.analysis.fitting.rows import USABLE_LIMIT, column_period_s, is_wanted, named_columns
-from sismoteca.analysis.fitting.specification import BASTIAS, PSA
+from sismoteca.analysis.fitting.specification import (
+    BASTIAS,
+    PSA,
+    FitData,
+    Specification,
+    specification_of,
+)
 from sismoteca.analysis.regression import formula_columns
 from sismoteca.archive.flatfile import grids_of, wide_flatfile
 from sismoteca.archive.query import run_query
@@ -25,7 +34,23 @@ from sismoteca.schema.views.definition import quoted
 log = logging.getLogger(__name__)
 
 
-def file_rows(path: Path, specification: Specification) -> pd.DataFrame:
+def fit_table(
+    data: pd.DataFrame | str | os.PathLike[str],
+    formula: str | None,
+    settings: dict[str, Any],
+    source: FitData,
+    workers: int | None,
+) -> Fit:
+    """Of `source`, only the component and the damping count."""
+    specification = specification_of(formula, settings)
+    source = FitData(component=source.component, damping=source.damping)
+    if isinstance(data, str | os.PathLike):
+        source = replace(source, kind="file", file=Path(data).name)
+        data = _file_rows(Path(data), specification)
+    return fit_in_parallel(data, specification, source, workers)
+
+
+def _file_rows(path: Path, specification: Specification) -> pd.DataFrame:
     named = {*named_columns(specification), USABLE_LIMIT}
     labels = {"record_id", specification.event_column, specification.station_column}
     numeric: list[str] = []
