@@ -16,7 +16,7 @@ from sismoteca.ingest.review import last_standing as last_standing
 
 
 def review_queue(archive: Archive) -> pd.DataFrame:
-    """Rejected, waiting, then flagged; within each, most findings and strongest shaking first."""
+    """Rejected, waiting, doubtful, then fair; most findings and strongest shaking first."""
     return archive.sql(review.QUEUE_SQL)
 
 

@@ -18,6 +18,7 @@ from sismoteca.schema.records import ROLES
 
 WITHDRAW = ""  # as a value: hand the field back to the archive's rules
 COORDINATES = ("latitude", "longitude")
+_ACCEPTANCE = ("status", "accepted")
 
 Parser = Callable[[Any], Any]
 
@@ -142,9 +143,18 @@ def log_correction(
     rows = [
         {"field": field, "value": None if value == WITHDRAW else value}
         | {"withdrawn": value == WITHDRAW, **shared}
+        | {"covers": _shown(connection, target_id) if (field, value) == _ACCEPTANCE else []}
         for field, value in values.items()
     ]
     insert_rows(connection, "correction", rows)
+
+
+def _shown(connection: Connection, record_id: str) -> list[str]:
+    """What has been found about the record, as the keys of `findings.Finding`."""
+    sql = """SELECT flags || ARRAY(SELECT 'rejects:' || (f ->> 'code')
+        FROM jsonb_array_elements(findings) f WHERE f ->> 'effect' = 'rejects')
+        FROM store.record WHERE record_id = :id"""
+    return sorted(set(scalar(connection, sql, id=record_id)) - {"new_since_review"})
 
 
 def corrections_in_force(

@@ -16,18 +16,19 @@ from sismoteca.schema.records import ROLES
 DOUBTS = ("rejected", "waiting", "flagged")  # worst first
 CORNERS = ("highpass_hz", "lowpass_hz")
 
-# A record leaves the queue once it has the status that a curator gave it.
+# A record leaves the queue once it has the status that a curator gave it, until a new doubt.
 QUEUE_SQL = f"""SELECT * FROM (
         SELECT record_id, CASE status WHEN 'accepted' THEN 'flagged' ELSE status END AS doubt,
             network, station, station_id, event_id, start_time, synthetic, flags,
             coalesce(reason, warnings) AS findings,
             (SELECT max(raw_peak_m_s2) FROM channels c WHERE c.record_id = r.record_id)
-                AS raw_peak_m_s2
+                AS raw_peak_m_s2, quality
         FROM records r
-        WHERE (status <> 'accepted' OR cardinality(flags) > 0)
-            AND 'curator_' || status <> ALL (flags)
-    ) AS queue ORDER BY array_position(ARRAY{list(DOUBTS)}, doubt), cardinality(flags) DESC,
-        raw_peak_m_s2 DESC NULLS LAST, record_id"""
+        WHERE (status, quality) = ('accepted', 'doubtful') OR 'new_since_review' = ANY (flags)
+            OR (status <> 'accepted' OR coalesce(quality = 'fair', cardinality(flags) > 0))
+                AND 'curator_' || status <> ALL (flags)
+    ) AS queue ORDER BY array_position(ARRAY{list(DOUBTS)}, doubt), quality = 'fair',
+        cardinality(flags) DESC, raw_peak_m_s2 DESC NULLS LAST, record_id"""
 
 _HISTORY = """SELECT c.* FROM store.correction c JOIN store.record r ON r.record_id = c.target_id
     WHERE :id IN (r.record_id, r.merged_into) AND c.kind = 'record' ORDER BY correction_id"""

@@ -7,7 +7,7 @@ from sqlalchemy import CheckConstraint, Index, func
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, mapped_column
 
-from sismoteca.schema.base import Base, Flag, Json, Serial, one_of
+from sismoteca.schema.base import Base, Flag, Json, Serial, Words, one_of
 
 
 class Correction(Base):
@@ -31,6 +31,7 @@ class Correction(Base):
     why: Mapped[str]
     author: Mapped[str]
     made_at: Mapped[datetime] = mapped_column(server_default=func.now())
+    covers: Mapped[Words]  # for an acceptance, the findings that the record showed
 
 
 class Link(Base):

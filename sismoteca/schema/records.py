@@ -11,6 +11,7 @@ from sismoteca.schema.base import Base, Flag, Json, Words, one_of, part_of, refe
 
 OWN_DATASET = "sismoteca"
 SYNTHETIC_DATASET = "synthetic"
+QUALITIES = ("good", "fair", "doubtful")
 ROLES = ("h1", "h2", "vertical")
 # The columns of a record that a flatfile's row fills with its own values.
 IMPORTED_VALUES = (
@@ -27,6 +28,7 @@ class Record(Base):
     __tablename__ = "record"
     __table_args__ = (
         one_of("status", ("accepted", "rejected", "waiting")),
+        one_of("quality", QUALITIES),
         CheckConstraint("(status = 'accepted') = (reason IS NULL)", name="reason"),
         CheckConstraint(
             "status <> 'accepted' OR num_nulls(event_id, station_id, result_id) = 0", name="whole"
@@ -67,6 +69,7 @@ class Record(Base):
     reason: Mapped[str | None]
     flags: Mapped[Words]
     warnings: Mapped[str | None]
+    quality: Mapped[str | None]  # by its own findings; the views add the audit's
     preferred: Mapped[Flag]  # the flatfile's row for its event and site
 
     station_latitude: Mapped[float | None]

@@ -2,6 +2,7 @@
 
 from sismoteca.schema.views.definition import Columns, View, plain
 from sismoteca.schema.views.earth import RUPTURE_KINDS
+from sismoteca.schema.views.records import QUALITY
 
 _SOURCE = """store.record r
     JOIN store.event e USING (event_id)
@@ -112,6 +113,7 @@ _COLUMNS: Columns = {
         source_id="An imported row's id in its dataset.",
         peak_3c_g="An imported row's one peak for all three components, as SIBER-RISK gives.",
     ),
+    **QUALITY,
 }
 
 VIEWS = [

@@ -1,6 +1,15 @@
 """Views of records and their channels."""
 
-from sismoteca.schema.views.definition import View, plain
+from sismoteca.schema.views.definition import Columns, View, plain
+
+# The one expression of the quality that is served, for the record `r`.
+QUALITY: Columns = {
+    "quality": (
+        "r.quality",
+        "good; fair (sound, within a limit that its warnings state); doubtful (a person should "
+        "look); NULL where nothing could be judged, as for an imported row.",
+    )
+}
 
 VIEWS = [
     View(
@@ -49,6 +58,7 @@ VIEWS = [
                 max_usable_period_s="Longest usable period of the worse horizontal.",
                 recipe_id="The recipe that processed it: see recipes.",
             ),
+            **QUALITY,
         },
     ),
     View(

@@ -1,11 +1,39 @@
 """What is found about a record, and the verdict that follows."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
+
+from sismoteca.schema.housekeeping import Correction
+
+Quality = Literal["good", "fair", "doubtful"]
 
 OFF_FREE_FIELD = ("borehole", "structure")  # codes
 _BOREHOLE_BELOW_M = 10.0
+
+# A warning makes a record doubtful unless it is listed here.
+# These tell how the record was handled, and leave it good.
+NOTES = frozenset(
+    {"curator_accepted", "filterings_differ", "response_revised", "revised", "skewed_horizontals"}
+)
+# These state a limit of a sound record, which is then fair.
+LIMITS = frozenset(
+    {
+        *OFF_FREE_FIELD,
+        "coordinates_rounded",
+        "early_end",
+        "fallback_corners",
+        "filled_gap",
+        "gap_outside_shaking",
+        "highpass_raised",
+        "late_trigger",
+        "no_instrument_correction",
+        "other_wave_train",
+        "spikes_repaired",
+        "taken_as_counts",
+        "vertical_dropped",
+    }
+)
 
 
 @dataclass(frozen=True)
@@ -13,6 +41,12 @@ class Finding:
     code: str  # stable: it becomes a flag
     message: str
     effect: Literal["waits", "rejects", "warns", "accepts"]
+    covers: list[str] = field(default_factory=list, hash=False)  # an acceptance's, as `key`s
+
+    @property
+    def key(self) -> str:
+        """To have seen a warning is not to have seen a rejection of the same name."""
+        return f"rejects:{self.code}" if self.effect == "rejects" else self.code
 
 
 class Verdict(NamedTuple):
@@ -22,6 +56,7 @@ class Verdict(NamedTuple):
     reason: str | None
     flags: list[str]
     warnings: str | None
+    quality: Quality | None
 
 
 def waits_for(code: str, what: str) -> Finding:
@@ -54,25 +89,44 @@ def with_housing(
     return findings
 
 
-def by_curator(status: str, why: str) -> Finding:
-    message = f"{status} by the curator: {why}"
-    return Finding(f"curator_{status}", message, "accepts" if status == "accepted" else "rejects")
+def by_curator(correction: Correction) -> Finding:
+    """Of a correction of the status."""
+    code, message = f"curator_{correction.value}", f"{correction.value} by the curator"
+    if correction.value == "accepted":
+        return Finding(code, f"{message}: {correction.why}", "accepts", correction.covers)
+    return rejects(code, f"{message}: {correction.why}")
 
 
-def verdict(findings: list[Finding], measured: bool) -> Verdict:
-    """A curator may overrule a rejection, but cannot accept what has no measures or no event."""
+def verdict(findings: list[Finding], measured: bool, imported: bool = False) -> Verdict:
+    """A curator's acceptance overrules the findings that they saw, and no later one.
 
-    def with_effect(*effects: str) -> list[Finding]:
-        return [each for effect in effects for each in findings if each.effect == effect]
+    They cannot accept what has no measures or no event. An imported row has no waveform to judge.
+    """
+    acceptances = [each for each in findings if each.effect == "accepts" and measured]
+    seen = {key for each in acceptances for key in each.covers}
+    unseen = {f.code for f in findings if f.key not in seen and f.effect != "waits"} - NOTES
+    if acceptances and unseen:
+        message = f"found since the curator accepted it: {', '.join(sorted(unseen))}"
+        findings = [*findings, warns("new_since_review", message)]
 
+    waiting = [each for each in findings if each.effect == "waits"]
+    rejecting = [each for each in findings if each.effect == "rejects" and each.key not in seen]
+    blocking = waiting + rejecting
     codes = sorted({each.code for each in findings})
-    overruled = measured and with_effect("accepts")
-    blocking = with_effect("waits") if overruled else with_effect("waits", "rejects")
     words = _in_words(blocking), codes, _in_words(f for f in findings if f not in blocking)
     if not blocking:
-        return Verdict("accepted", *words)
-    waiting = with_effect("waits") and "curator_rejected" not in codes
-    return Verdict("waiting" if waiting else "rejected", *words)
+        return Verdict("accepted", *words, None if imported else _quality(findings, seen))
+    quality: Quality | None = "doubtful" if rejecting or (measured and not imported) else None
+    waits = waiting and "curator_rejected" not in codes
+    return Verdict("waiting" if waits else "rejected", *words, quality)
+
+
+def _quality(findings: list[Finding], seen: Collection[str]) -> Quality:
+    """A doubt that a curator has looked at remains as a stated limit."""
+    doubts = {each.code for each in findings if each.key not in seen} - NOTES - LIMITS
+    if doubts:
+        return "doubtful"
+    return "good" if all(each.code in NOTES for each in findings) else "fair"
 
 
 def _in_words(findings: Iterable[Finding]) -> str | None:

@@ -44,7 +44,7 @@ def _record(
     findings = [off_free_field(row.given["housing"])] if "housing" in row.given else []
     for each in corrections:
         if each.field == "status":
-            findings.append(by_curator(str(each.value), each.why))
+            findings.append(by_curator(each))
         elif each.field in links:
             found = matching_ids(connection, each.field.removesuffix("_id"), str(each.value))
             links[each.field] = next(iter(found), None)

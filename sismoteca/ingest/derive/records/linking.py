@@ -52,7 +52,7 @@ def link_records(connection: Connection, planned: list[tuple[Plan, Result | None
 def _link(connection: Connection, plan: Plan, result: Result | None) -> Link:
     first, corrected = plan.traces[0], corrected_values(plan.corrections)
     findings = [*plan.findings, *(Finding(**each) for each in (result.findings if result else []))]
-    findings += [by_curator(str(c.value), c.why) for c in plan.corrections if c.field == "status"]
+    findings += [by_curator(c) for c in plan.corrections if c.field == "status"]
     findings = with_housing(findings, plan.sensor_depth_m, corrected.get("free_field"))
     station_id = first.station_id
     if "station_id" in corrected:

@@ -125,7 +125,8 @@ def _verdicts(
 
 
 def _verdict(record: Link, *more: Finding) -> Verdict:
-    return verdict([*record.findings, *more], bool(record.result and record.result.measured))
+    measured = bool(record.result and record.result.measured)
+    return verdict([*record.findings, *more], measured, record.imported)
 
 
 def _is_free_field(record: Link) -> bool:
