@@ -5,7 +5,8 @@ The order of preference is that of Bastías (2016, §3.2.1).
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from datetime import datetime
 from functools import cache
 from typing import Any
 
@@ -14,7 +15,7 @@ from sqlalchemy import Connection
 from sismoteca.archive.region import Conversion, EventRules, Region
 from sismoteca.archive.rows import fetch, group_by, update_rows
 from sismoteca.ingest.corrections import corrected_values, corrections_in_force
-from sismoteca.ingest.derive.events.ruptures import Triple, Values, chosen_rupture, models_of
+from sismoteca.ingest.derive.events.ruptures import Model, Quake, Triple, chosen_rupture, models_of
 from sismoteca.ingest.derive.layers import Maps
 from sismoteca.ingest.identity import retire
 from sismoteca.motion.tectonics import classify
@@ -38,10 +39,28 @@ class _Claims:
     """Of one earthquake, newest revision first."""
 
     reports: list[Any]
-    origins: list[Any]
-    magnitudes: list[Any]
-    mechanisms: list[Any]
-    models: list[Any]
+    origins: list[Claim]
+    magnitudes: list[Claim]
+    mechanisms: list[Claim]
+    models: list[Model]
+
+
+@dataclass(frozen=True)
+class Origin:
+    origin_time: datetime | None
+    time_precision_s: float | None
+    time_source: str | None
+    latitude: float | None
+    longitude: float | None
+    depth_km: float | None
+    location_source: str | None
+
+
+@dataclass(frozen=True)
+class Magnitude:
+    mw: float | None
+    mw_source: str | None
+    mw_sigma: float | None = None
 
 
 def choose_values(connection: Connection, event_ids: list[str], region: Region, maps: Maps) -> int:
@@ -68,27 +87,49 @@ def choose_values(connection: Connection, event_ids: list[str], region: Region, 
     for event_id, own_reports in by_event.items():
         claims = _Claims(own_reports, *(part.get(event_id, []) for part in parts))
         corrected = corrected_values(corrections.get(event_id, []))
-        values = _stated(claims, corrected, region.events)
-        solution = _solution(claims, region.events)
-        values["mechanism"] = solution[0] and dict(zip(_ANGLES, solution[0], strict=True))
-        values |= _tectonic_class(values, claims, solution, maps)
-        values |= chosen_rupture(values, claims.models, *solution, maps.slab, region.ruptures)
-        rows.append({"event_id": event_id} | values)
+        rows.append({"event_id": event_id} | _event_row(claims, corrected, region, maps))
     return len(update_rows(connection, "event", "event_id", rows))
 
 
-def _stated(claims: _Claims, corrected: Values, rules: EventRules) -> Values:
-    values = preferred_origin(claims.origins, rules)
-    values |= preferred_magnitude(claims.magnitudes, values | corrected, rules)
-    values["name"] = next((each.name for each in claims.reports if each.name), None)
-    values["synthetic"] = any(each.synthetic for each in claims.reports)
-    if "origin_time" in corrected:
-        values |= {"time_source": "curator", "time_precision_s": 1.0}
-    if corrected.keys() & {"latitude", "longitude", "depth_km"}:
-        values["location_source"] = "curator"
+def _event_row(
+    claims: _Claims, corrected: dict[str, Any], region: Region, maps: Maps
+) -> dict[str, Any]:
+    origin = _corrected_origin(preferred_origin(claims.origins, region.events), corrected)
     if "mw" in corrected:
-        values |= {"mw_source": "curator", "mw_sigma": None}
-    return values | corrected
+        magnitude = Magnitude(corrected["mw"], "curator")
+    else:
+        magnitude = preferred_magnitude(claims.magnitudes, origin, region.events)
+    mechanism, centroid = _solution(claims, region.events)
+    hypocentre = origin.latitude, origin.longitude, origin.depth_km
+    quake = Quake(*hypocentre, magnitude.mw, mechanism, centroid)
+    if "tectonic_class" in corrected:
+        tectonic_class, evidence = corrected["tectonic_class"], "by the curator"
+    else:
+        tectonic_class, evidence = _tectonic_class(quake, claims, maps)
+    wanted = corrected.get("rupture_source")
+    rupture = chosen_rupture(
+        quake, tectonic_class, claims.models, wanted, maps.slab, region.ruptures
+    )
+    stated_name = next((each.name for each in claims.reports if each.name), None)
+    return {
+        **vars(origin),
+        **vars(magnitude),
+        **vars(rupture),
+        "name": corrected.get("name", stated_name),
+        "synthetic": any(each.synthetic for each in claims.reports),
+        "mechanism": mechanism and dict(zip(_ANGLES, mechanism, strict=True)),
+        "tectonic_class": tectonic_class,
+        "tectonic_evidence": evidence,
+    }
+
+
+def _corrected_origin(origin: Origin, corrected: dict[str, Any]) -> Origin:
+    own = {each.name: corrected[each.name] for each in fields(Origin) if each.name in corrected}
+    if "origin_time" in own:
+        own |= {"time_source": "curator", "time_precision_s": 1.0}
+    if own.keys() & {"latitude", "longitude", "depth_km"}:
+        own["location_source"] = "curator"
+    return replace(origin, **own)
 
 
 def _solution(claims: _Claims, rules: EventRules) -> tuple[Triple | None, Triple | None]:
@@ -102,21 +143,16 @@ def _solution(claims: _Claims, rules: EventRules) -> tuple[Triple | None, Triple
     )
 
 
-def _tectonic_class(
-    event: Values, claims: _Claims, solution: tuple[Triple | None, Triple | None], maps: Maps
-) -> Values:
-    """A curator's, then a catalogue's, then the rule's, and only then a flatfile's."""
-    if "tectonic_class" in event:
-        return {"tectonic_evidence": "by the curator"}
-    place = (event[name] for name in ("latitude", "longitude", "depth_km", "mw"))
-    tectonic_class, evidence = classify(maps.slab, *place, *solution)  # type: ignore[call-arg]
+def _tectonic_class(quake: Quake, claims: _Claims, maps: Maps) -> tuple[str | None, str]:
+    """With its evidence. A catalogue's, then the rule's, and only then a flatfile's."""
+    tectonic_class, evidence = classify(maps.slab, *quake)
     said = next((report for report in claims.reports if report.tectonic_class), None)
     if said and (said.kind == "catalogue" or tectonic_class is None):
         tectonic_class, evidence = said.tectonic_class, f"as stated in {said.file_name}"
-    return {"tectonic_class": tectonic_class, "tectonic_evidence": evidence}
+    return tectonic_class, evidence
 
 
-def preferred_origin(origins: list[Claim], rules: EventRules) -> dict[str, Any]:
+def preferred_origin(origins: list[Claim], rules: EventRules) -> Origin:
     """`origins` come newest revision first, and ties keep that order."""
     # A centroid catalogue quotes the preliminary hypocentre that its inversion started from.
     counts = Counter(origin.report_id for origin in origins)
@@ -142,23 +178,21 @@ def preferred_origin(origins: list[Claim], rules: EventRules) -> dict[str, Any]:
         ),
         default=None,
     )
-    return {
-        "origin_time": timed and timed.time,
-        "time_precision_s": timed and timed.time_precision_s,
-        "time_source": timed and _origin_source(timed, rules),
-        "latitude": located and located.latitude,
-        "longitude": located and located.longitude,
-        "depth_km": located and located.depth_km,
-        "location_source": located and _origin_source(located, rules),
-    }
+    return Origin(
+        origin_time=timed and timed.time,
+        time_precision_s=timed and timed.time_precision_s,
+        time_source=timed and _origin_source(timed, rules),
+        latitude=located and located.latitude,
+        longitude=located and located.longitude,
+        depth_km=located and located.depth_km,
+        location_source=located and _origin_source(located, rules),
+    )
 
 
-def preferred_magnitude(
-    magnitudes: list[Claim], place: dict[str, Any], rules: EventRules
-) -> dict[str, Any]:
-    """`place` has the latitude, longitude and depth_km, which choose the conversion."""
+def preferred_magnitude(magnitudes: list[Claim], place: Origin, rules: EventRules) -> Magnitude:
+    """`place` chooses the conversion."""
     if not magnitudes:
-        return {"mw": None, "mw_sigma": None, "mw_source": None}
+        return Magnitude(None, None)
 
     def conversion_of(magnitude: Claim) -> Conversion | None:
         scale = scale_of(magnitude.type)
@@ -175,15 +209,15 @@ def preferred_magnitude(
     best = min(magnitudes, key=order)
     scale, source = scale_of(best.type), claimant(best, rules)
     if scale == "Mw":
-        return {"mw": best.value, "mw_sigma": None, "mw_source": f"Mw of {source}"}
+        return Magnitude(best.value, f"Mw of {source}")
     if conversion := conversion_of(best):
-        return {
-            "mw": round(conversion.slope * best.value + conversion.intercept, 4),
-            "mw_sigma": conversion.sigma,
-            "mw_source": f"{scale} {best.value:g} of {source}, converted by {conversion.citation}",
-        }
+        return Magnitude(
+            round(conversion.slope * best.value + conversion.intercept, 4),
+            f"{scale} {best.value:g} of {source}, converted by {conversion.citation}",
+            conversion.sigma,
+        )
     label = f"{scale} of {source}" if scale else f"magnitude of unknown type of {source}"
-    return {"mw": best.value, "mw_sigma": None, "mw_source": f"{label}, not converted"}
+    return Magnitude(best.value, f"{label}, not converted")
 
 
 def preferred_solution(claims: list[Claim], rules: EventRules) -> Claim | None:
@@ -214,14 +248,14 @@ def rank(claim: Claim, agencies: list[str], rules: EventRules) -> tuple[int, int
     return _KINDS.index(claim.kind), place, agency or "~"  # the nameless come last
 
 
-def _covers(conversion: Conversion, scale: str | None, value: float, place: dict[str, Any]) -> bool:
+def _covers(conversion: Conversion, scale: str | None, value: float, place: Origin) -> bool:
     def within(low: float | None, number: float, high: float | None) -> bool:
         return (-math.inf if low is None else low) <= number <= (math.inf if high is None else high)
 
-    depth_km = _SHALLOW_KM if place["depth_km"] is None else place["depth_km"]
-    if conversion.bounds and place["latitude"] is not None:
+    depth_km = _SHALLOW_KM if place.depth_km is None else place.depth_km
+    if conversion.bounds and place.latitude is not None and place.longitude is not None:
         south, north, west, east = conversion.bounds
-        if not (within(south, place["latitude"], north) and within(west, place["longitude"], east)):
+        if not (within(south, place.latitude, north) and within(west, place.longitude, east)):
             return False
     return (
         scale_of(conversion.scale) == scale

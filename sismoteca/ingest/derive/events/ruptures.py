@@ -1,7 +1,7 @@
 """An earthquake's rupture: a published model, or else a plane scaled to it (Bastías §3.2.3)."""
 
-from dataclasses import asdict
-from typing import Any
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection
@@ -16,11 +16,36 @@ from sismoteca.motion.slab import Slab
 from sismoteca.motion.units import Array
 
 Model = Any  # a row of rupture_model, with its `file_name`
-Values = dict[str, Any]  # of a row of event
 Triple = tuple[float, float, float]
 
 _SHAPE = ("ztor_km", "strike_deg", "dip_deg", "rake_deg", "length_km", "width_km")
 FARTHEST_MODEL_KM = 300.0  # from the epicentre to the nearest part of its rupture
+
+
+class Quake(NamedTuple):
+    """What places an earthquake's rupture, in the order that `classify` takes."""
+
+    latitude: float | None
+    longitude: float | None
+    depth_km: float | None
+    mw: float | None
+    mechanism: Triple | None  # strike, dip and rake
+    centroid: Triple | None  # latitude, longitude and depth
+
+
+@dataclass(frozen=True)
+class Rupture:
+    """The columns of an event that describe its rupture."""
+
+    rupture_kind: str | None
+    rupture_source: str
+    rupture: dict[str, Any] | None = None  # what `patches_of` takes
+    ztor_km: float | None = None
+    strike_deg: float | None = None
+    dip_deg: float | None = None
+    rake_deg: float | None = None
+    length_km: float | None = None
+    width_km: float | None = None
 
 
 def models_of(connection: Connection, event_ids: list[str]) -> dict[str, list[Model]]:
@@ -51,25 +76,19 @@ def patches_of(connection: Connection, rupture: dict[str, Any]) -> Array:
 
 
 def chosen_rupture(
-    event: Values,
+    quake: Quake,
+    tectonic_class: str | None,
     models: list[Model],
-    mechanism: Triple | None,
-    centroid: Triple | None,
+    wanted: str | None,
     slab: Slab,
     rules: RuptureRules,
-) -> Values:
-    """`event` has a `rupture_source` only if a curator chose one."""
-    wanted = event.get("rupture_source")
-    epicentre = event["latitude"], event["longitude"]
+) -> Rupture:
+    """`wanted` is a curator's choice: a model's name or file, or "scaled"."""
+    epicentre = quake.latitude, quake.longitude
     models = [] if wanted == "scaled" else [each for each in models if is_near(each, *epicentre)]
     if model := min(models, key=lambda m: wanted not in (m.name, m.file_name), default=None):
-        return _from_model(model, mechanism, rules)
-    lacking = [
-        name for name in ("mw", "latitude", "depth_km", "tectonic_class") if event[name] is None
-    ]
-    if lacking:
-        return _none(f"it has no {lacking[0]}")
-    return _scaled(event, mechanism, centroid, slab)
+        return _from_model(model, quake.mechanism, rules)
+    return _scaled(quake, tectonic_class, slab)
 
 
 def is_near(model: Model, latitude: float | None, longitude: float | None) -> bool:
@@ -84,9 +103,9 @@ def is_near(model: Model, latitude: float | None, longitude: float | None) -> bo
     ) or bool(rupture_distances(patches, latitude, longitude)["rjb_km"][0] < FARTHEST_MODEL_KM)
 
 
-def _from_model(model: Model, mechanism: Triple | None, rules: RuptureRules) -> Values:
+def _from_model(model: Model, mechanism: Triple | None, rules: RuptureRules) -> Rupture:
     patches, slip_m, segment = model_arrays(model)
-    shape: Values = dict(outline_of(trimmed(patches, slip_m, segment, rules.trim_fraction)))
+    shape: dict[str, Any] = dict(outline_of(trimmed(patches, slip_m, segment, rules.trim_fraction)))
     if mechanism:
         attitude = shape["strike_deg"], shape["dip_deg"]
         shape["rake_deg"] = plane_agreeing_with(*mechanism, *attitude)[2]
@@ -100,9 +119,17 @@ def _from_model(model: Model, mechanism: Triple | None, rules: RuptureRules) -> 
     return _values(model.kind, source, stored, shape)
 
 
-def _scaled(event: Values, mechanism: Triple | None, centroid: Triple | None, slab: Slab) -> Values:
-    tectonic_class = event["tectonic_class"]
-    centre = centroid or (event["latitude"], event["longitude"], event["depth_km"])
+def _scaled(quake: Quake, tectonic_class: str | None, slab: Slab) -> Rupture:
+    latitude, longitude, depth_km, mw, mechanism, centroid = quake
+    if mw is None:
+        return _none("it has no mw")
+    if latitude is None or longitude is None:
+        return _none("it has no latitude")
+    if depth_km is None:
+        return _none("it has no depth_km")
+    if tectonic_class is None:
+        return _none("it has no tectonic_class")
+    centre = centroid or (latitude, longitude, depth_km)
     under = slab.at(*centre[:2])
     attitude, guide = None, "the slab"
     if under.strike_deg is not None and under.dip_deg is not None:
@@ -127,20 +154,17 @@ def _scaled(event: Values, mechanism: Triple | None, centroid: Triple | None, sl
         kind, how = "scaled_slab", f"the strike and dip of {guide}"
     else:
         return _none("it has no mechanism, and no slab grid covers it")
-    latitude, longitude, depth_km = centre
-    plane = scaled_plane(
-        event["mw"], tectonic_class, latitude, longitude, depth_km, strike_deg, dip_deg, rake_deg
-    )
+    plane = scaled_plane(mw, tectonic_class, *centre, strike_deg, dip_deg, rake_deg)
     law = "Wells & Coppersmith 1994" if tectonic_class == "crustal" else "Strasser 2010"
     source = f"{law} on the {'centroid' if centroid else 'hypocentre'}, with {how}"
     stored = asdict(plane)
     return _values(kind, source, stored, stored | {"ztor_km": plane.ztor_km, "rake_deg": rake_deg})
 
 
-def _none(reason: str) -> Values:
-    return _values(None, f"none: {reason}", None, {})
+def _none(reason: str) -> Rupture:
+    return Rupture(None, f"none: {reason}")
 
 
-def _values(kind: str | None, source: str, stored: Values | None, shape: Values) -> Values:
-    rounded = {name: None if (v := shape.get(name)) is None else round(v, 3) for name in _SHAPE}
-    return {"rupture_kind": kind, "rupture_source": source, "rupture": stored, **rounded}
+def _values(kind: str, source: str, stored: dict[str, Any], shape: dict[str, Any]) -> Rupture:
+    rounded = {name: round(shape[name], 3) for name in _SHAPE if shape.get(name) is not None}
+    return Rupture(kind, source, stored, **rounded)
