@@ -23,6 +23,8 @@ SCALING = {
     "normal": ((-1.88, 0.50), (-1.14, 0.35)),
     "any_style": ((-2.44, 0.59), (-1.01, 0.32)),
 }
+# Of a side. Ruptures seldom start at their very edge (Mai, Spudich and Boatwright 2005).
+_FARTHEST_OFF_CENTRE = 0.4
 
 
 @dataclass(frozen=True)
@@ -56,16 +58,31 @@ def scaled_plane(
     strike_deg: float,
     dip_deg: float,
     rake_deg: float | None = None,
+    centroid: tuple[float, float, float] | None = None,
 ) -> Plane:
-    """A plane of median size about a point, slid down its dip if it would break the surface."""
+    """A plane of median size that holds a hypocentre, and does not break the surface.
+
+    Its centre is the point nearest to `centroid` (latitude, longitude, km) that allows both.
+    """
     length_km, width_km = (10 ** (a + b * mw) for a, b in _scaling(tectonic_class, rake_deg))
-    dip = math.radians(dip_deg)
-    least_depth_km = width_km / 2 * math.sin(dip)
+    sin_dip, cos_dip = math.sin(math.radians(dip_deg)), math.cos(math.radians(dip_deg))
     depth_km = max(depth_km, 0.0)
-    if depth_km < least_depth_km:
-        across_m = 1000 * (least_depth_km - depth_km) / math.tan(dip)
-        longitude, latitude, back_deg = wgs84().fwd(longitude, latitude, strike_deg + 90, across_m)
-        depth_km, strike_deg = least_depth_km, round(back_deg + 90, 6)  # meridians converge
+    along_km = down_dip_km = 0.0
+    if centroid:
+        azimuth_deg, _, apart_m = wgs84().inv(longitude, latitude, centroid[1], centroid[0])
+        turn = math.radians(azimuth_deg - strike_deg)
+        along_km = _within(apart_m / 1000 * math.cos(turn), length_km)
+        across_km, deeper_km = apart_m / 1000 * math.sin(turn), centroid[2] - depth_km
+        down_dip_km = _within(across_km * cos_dip + deeper_km * sin_dip, width_km)
+    if sin_dip:
+        down_dip_km = max(down_dip_km, width_km / 2 - depth_km / sin_dip)
+    if shift_km := math.hypot(along_km, down_dip_km * cos_dip):
+        turn_deg = math.degrees(math.atan2(down_dip_km * cos_dip, along_km))
+        longitude, latitude, back_deg = wgs84().fwd(
+            longitude, latitude, strike_deg + turn_deg, 1000 * shift_km
+        )
+        strike_deg = round(back_deg + 180 - turn_deg, 6)  # meridians converge
+    depth_km += down_dip_km * sin_dip
     return Plane(latitude, longitude, depth_km, strike_deg % 360, dip_deg, length_km, width_km)
 
 
@@ -97,6 +114,11 @@ def _scaling(tectonic_class: str, rake_deg: float | None) -> tuple[tuple[float, 
     if not 45 < rake_deg % 180 < 135:
         return SCALING["strike_slip"]
     return SCALING["reverse" if rake_deg % 360 < 180 else "normal"]
+
+
+def _within(offset_km: float, side_km: float) -> float:
+    reach_km = _FARTHEST_OFF_CENTRE * side_km
+    return min(max(offset_km, -reach_km), reach_km)
 
 
 def _nodes_km(side_km: float) -> Array:

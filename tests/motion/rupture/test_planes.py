@@ -3,6 +3,7 @@ import pytest
 from obspy.imaging.beachball import aux_plane
 
 from sismoteca.motion.geodesy import distance_and_azimuth
+from sismoteca.motion.rupture.distances import rupture_distances
 from sismoteca.motion.rupture.planes import other_plane, plane_agreeing_with, scaled_plane
 
 
@@ -57,3 +58,22 @@ def test_the_plane_that_agrees_with_the_slab_is_chosen_from_either():
     shallow, steep = (19, 18, 116), (172, 74, 82)  # Maule, by GCMT
     assert plane_agreeing_with(*shallow, 10, 15) == shallow
     assert plane_agreeing_with(*steep, 355, 15) == pytest.approx(shallow, abs=1)
+
+
+def test_a_plane_holds_its_hypocentre_wherever_the_centroid_is():
+    generator = np.random.default_rng(3)
+    for mw, depth, strike, dip in generator.uniform((5, 0, 0, 5), (9, 60, 360, 90), (40, 4)):
+        centroid = generator.uniform((-32, -73, 5), (-28, -69, 90))
+        plane = scaled_plane(mw, "interface", -30, -71, depth, strike, dip, centroid=(*centroid,))
+        sites = generator.uniform((-31, -72), (-29, -70), (30, 2)).T
+        sites[:, 0] = -30, -71
+        repi_km, _ = distance_and_azimuth(-30, -71, *sites)
+        found = rupture_distances(plane.patches(), *sites)
+        assert (found["rjb_km"] <= repi_km + 0.01).all()
+        assert (found["rrup_km"] <= np.hypot(repi_km, depth) + 0.01).all()
+        assert plane.patches()[..., 2].min() >= -1e-9
+
+
+def test_a_plane_is_centred_on_a_centroid_that_lies_within_its_reach():
+    plane = scaled_plane(8, "interface", -30, -71, 30, 0, 20, centroid=(-29.7, -71, 30))
+    assert (plane.latitude, plane.longitude, plane.depth_km) == pytest.approx((-29.7, -71, 30))
