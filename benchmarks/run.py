@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 NAMES = "rotd50 ingest tables service kills quakeml rupture_distances inversion lme4 openquake"
-NAMES += " scenario fault web workbook"
+NAMES += " validation scenario fault web workbook"
 
 
 def main() -> None:

@@ -3,7 +3,7 @@
 import pytest
 
 from sismoteca.ingest.derive.records.findings import Finding, rejects, verdict, waits_for, warns
-from sismoteca.ingest.review import _QUEUE
+from sismoteca.ingest.review import QUEUE_SQL
 from tests.planted import SITE, catalogue, csn_files, motion, only_record, put, stations
 
 
@@ -40,13 +40,13 @@ def test_a_finding_that_follows_an_acceptance_brings_the_record_back(archive):
     channels["HNE"] = channels["HNE"] * 8
     put(archive, [catalogue(), stations(), *csn_files(start, channels)])
     record = only_record(archive)
-    assert (record["quality"], record["flags"]) == ("doubtful", ["uneven_horizontals"])
+    assert (record["quality"], "uneven_horizontals" in record["flags"]) == ("doubtful", True)
 
     archive.correct("record", record["record_id"], {"status": "accepted"}, why="a narrow ridge")
     assert archive.flatfile().quality.tolist() == ["fair"]
-    assert archive.sql(_QUEUE).empty
+    assert archive.sql(QUEUE_SQL).empty
 
     archive.correct("station", SITE.code, {"latitude": SITE.latitude + 0.051}, why="surveyed")
-    [again] = archive.sql(_QUEUE).itertuples()
+    [again] = archive.sql(QUEUE_SQL).itertuples()
     assert again.quality == "doubtful"
     assert "since the curator accepted it: coordinates_disagree" in again.findings

@@ -1,0 +1,134 @@
+"""Every real record of the shared data against outside answers, as one table for the manual.
+
+    python benchmarks/validation.py [--keep FOLDER] [CHECK ...]
+
+A check is a function of the `Real` archives that yields rows; list it in CHECKS.
+"""
+
+import argparse
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import real_archives
+from real_archives import CORPUS
+
+import sismoteca
+
+# NGA-Sub's rows for these are twice the truth at every period, as GNSS and their neighbours show.
+DOUBLED_IN_NGA_SUB = ["CO03", "MT05", "MT09", "VA01", "VA03"]
+# By station and sensor: what the corpus's README and the plots show them to be.
+KNOWN_BAD = {
+    ("HSSD", "HH"): "clipped",
+    ("MLOD", "HH"): "clipped",
+    ("TOUO", "HH"): "counts wrap",
+    ("BRIB", "HH"): "saturated",
+    ("BRIB", "BH"): "saturated",
+    ("TRAY", "HN"): "only noise",
+    ("MPM", "HN"): "stops in the shaking",
+}
+# By the name of one of their files.
+KNOWN_GOOD = ("%1002271%", "LA116TH%", "BK.CMB.%", "BK.BRIB.01.HN%", "SL.KOGS.%", "RSN%")
+
+
+class Row(NamedTuple):
+    what: str
+    against: str
+    found: str
+    aim: str = ""
+
+
+class Real:
+    """The archives, each built when a check first asks for it."""
+
+    def __init__(self, folder: Path, stack: ExitStack) -> None:
+        self.folder, self.stack = folder, stack
+
+    @cached_property
+    def illapel(self) -> sismoteca.Archive:
+        return self.stack.enter_context(real_archives.illapel(self.folder))
+
+    @cached_property
+    def others(self) -> sismoteca.Archive:
+        return self.stack.enter_context(real_archives.others(self.folder))
+
+
+def share(hits) -> str:
+    return f"{np.sum(hits)} of {len(hits)} ({np.mean(hits):.0%})"
+
+
+def analysts() -> pd.DataFrame:
+    return pd.read_csv(CORPUS / "illapel/analysts.csv", index_col="station")
+
+
+def picks(real: Real) -> Iterator[Row]:
+    ours = real.illapel.sql("SELECT station, p_pick_s FROM records").set_index("station").p_pick_s
+    manual = analysts().query("p_method == 'manual'").p_pick_s
+    near = (ours[manual.index] - manual).abs() <= 1.5
+    yield Row("P within 1.5 s, Illapel", "SIBER-RISK's manual picks", share(near), "90%")
+
+
+def spectra(real: Real) -> Iterator[Row]:
+    theirs = analysts().drop(DOUBLED_IN_NGA_SUB)
+    for period_s in (0.1, 1, 3):
+        sql = f"SELECT station, psa(record_id, {period_s}) AS psa_g FROM flatfile"
+        ours = real.illapel.sql(sql).set_index("station").psa_g
+        off = (ours / theirs[f"psa_{period_s}_g"].dropna() - 1)[theirs.dropna(subset="pga_g").index]
+        found = f"{share(off.abs() <= 0.02)}; at most {off.abs().max():.1%}"
+        yield Row(f"RotD50 PSA at {period_s} s within 2%, Illapel", "NGA-Sub", found)
+
+
+def verdicts(real: Real) -> Iterator[Row]:
+    records = real.others.sql("SELECT * FROM records").set_index(["station", "sensor"]).sort_index()
+    bad = records.loc[list(KNOWN_BAD)]
+    served = (bad.status == "accepted") & (bad.quality != "doubtful")
+    yield Row("Bad records served as good or fair", "Known faults", share(served), "none")
+    good = real.others.sql(
+        """SELECT status FROM records WHERE record_id IN
+            (SELECT record_id FROM channels WHERE file_name LIKE ANY (%s))""",
+        [list(KNOWN_GOOD)],
+    )
+    rejected = good.status == "rejected"
+    yield Row("Good records rejected", "Records in wide use", share(rejected), "none")
+
+
+def qualities(real: Real) -> Iterator[Row]:
+    """The records' own, which the audit has not touched."""
+    sql = """SELECT CASE status WHEN 'accepted' THEN quality ELSE status END AS grade
+        FROM store.record WHERE NOT retired"""
+    for name, archive in (("Illapel", real.illapel), ("the other records", real.others)):
+        counts = archive.sql(sql).grade.value_counts()
+        grades = ("good", "fair", "doubtful", "rejected", "waiting")
+        found = ", ".join(f"{counts.get(grade, 0)} {grade}" for grade in grades)
+        aim = "85% good or fair" if archive is real.illapel else ""
+        yield Row(f"Quality of {name}, before the audit", "", found, aim)
+
+
+CHECKS = [picks, spectra, verdicts, qualities]
+
+
+def main() -> None:
+    checks = {check.__name__: check for check in CHECKS}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("names", nargs="*", metavar="CHECK", help=", ".join(checks))
+    parser.add_argument(
+        "--keep", type=Path, help="a folder in which to keep and reuse the archives"
+    )
+    given = parser.parse_args()
+    if unknown := set(given.names) - checks.keys():
+        parser.error(f"no check is called {', '.join(unknown)}. There are: {', '.join(checks)}")
+    with ExitStack() as stack:
+        real = Real(given.keep or Path(stack.enter_context(tempfile.TemporaryDirectory())), stack)
+        print("| What | Against | Found | Aim |\n|---|---|---|---|")
+        for name in given.names or checks:
+            for row in checks[name](real):
+                print("|", " | ".join(row), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
