@@ -69,7 +69,12 @@ class ExportMethods(ArchiveBase):
         return to_frame(self._flatfile_chunks(selection, layout))
 
     def streams(
-        self, where: str | None = None, *, sql: str | None = None, raw: bool = False
+        self,
+        where: str | None = None,
+        *,
+        sql: str | None = None,
+        raw: bool = False,
+        release: str | None = None,
     ) -> list[Stream]:
         """Give records' accelerations as ObsPy streams, in m/s².
 
@@ -82,6 +87,8 @@ class ExportMethods(ArchiveBase):
             In place of `where`, a query that gives `record_id`.
         raw
             Give the motion calibrated, but not processed.
+        release
+            Give the samples that this release pinned. `where` is then on its flatfile.
 
         Returns
         -------
@@ -96,7 +103,7 @@ class ExportMethods(ArchiveBase):
         """
         from sismoteca.export.waveforms import streams
 
-        return streams(self._database, where, sql, raw)
+        return streams(self._database, where, sql, raw, release)
 
     def export_waveforms(
         self,
@@ -106,6 +113,7 @@ class ExportMethods(ArchiveBase):
         *,
         sql: str | None = None,
         raw: bool = False,
+        release: str | None = None,
     ) -> Exported:
         """Write records' accelerations to files.
 
@@ -122,6 +130,8 @@ class ExportMethods(ArchiveBase):
             In place of `where`, a query that gives `record_id`.
         raw
             Give the motion calibrated, but not processed.
+        release
+            Give the samples that this release pinned. `where` is then on its flatfile.
 
         Returns
         -------
@@ -137,7 +147,7 @@ class ExportMethods(ArchiveBase):
         """
         from sismoteca.export.waveforms import export_waveforms
 
-        return export_waveforms(self._database, Path(folder), layout, where, sql, raw)
+        return export_waveforms(self._database, Path(folder), layout, where, sql, raw, release)
 
     def export_events(self, output: PathLike, where: str | None = None) -> int:
         """Write earthquakes as QuakeML, with every agency's claims and the preferred ones marked.

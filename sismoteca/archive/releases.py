@@ -28,7 +28,8 @@ LIST_SQL = """SELECT release, created_at, n_records, title, csv_sha256 FROM rele
 _LIVE_ROWS = {
     "record": """SELECT record_id, r.result_id, to_jsonb(f) || jsonb_build_object(
             'result_id', r.result_id, 'imported', r.imported, 'location', r.location,
-            'sensor', r.sensor, 'sensor_depth_m', r.sensor_depth_m)
+            'sensor', r.sensor, 'sensor_depth_m', r.sensor_depth_m,
+            'start_time', r.start_time)
         FROM flatfile f JOIN store.record r USING (record_id) WHERE record_id = ANY(:ids)""",
     "event": """SELECT event_id, NULL::int8,
             to_jsonb(v) || to_jsonb(u) || jsonb_build_object('mechanism', e.mechanism)
@@ -60,7 +61,10 @@ _CONTENT = f"""WITH z AS (SELECT z.* FROM {pinned("record")} WHERE l.name = :nam
         (SELECT string_agg(concat_ws(' ', component, min_usable_hz, max_usable_hz,
                 md5(array_send(points)), md5(array_send(amplitude_m_s))), ''
             ORDER BY component COLLATE "C") FROM store.fourier_spectrum s
-            JOIN store.grid USING (grid_id) WHERE s.result_id = z.result_id)
+            JOIN store.grid USING (grid_id) WHERE s.result_id = z.result_id),
+        (SELECT string_agg(concat_ws(' ', role, channel, azimuth_deg, offset_s, dt_s,
+                md5(array_send(acceleration_m_s2))), '' ORDER BY role COLLATE "C")
+            FROM store.waveform w WHERE w.result_id = z.result_id)
     )), '' ORDER BY key COLLATE "C"), 'UTF8')), 'hex') FROM z"""
 
 
@@ -95,6 +99,7 @@ def create_release(
         "selection": where,
         "columns": list(VIEWS["flatfile"].columns),
         "n_records": len(record_ids),
+        "has_waveforms": True,
         **{which: to_toml(current_settings(connection, which)) for which in ("recipe", "region")},
     }
     [[release_id]] = insert_rows(connection, "release", [row], returning="release_id")

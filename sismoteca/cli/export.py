@@ -34,10 +34,12 @@ def waveforms(
     ] = None,
     sql: Annotated[str | None, typer.Option(metavar="QUERY", help="Gives record_id.")] = None,
     raw: Annotated[bool, typer.Option("--raw", help="Calibrated, but not processed.")] = False,
+    release: Annotated[str | None, typer.Option(help="The samples that it pinned.")] = None,
 ) -> None:
     """Write accelerations, by default of every accepted record, and list the files."""
     with state.open_archive() as archive:
-        _finish(archive.export_waveforms(output, layout, where, sql=sql, raw=raw), output)
+        done = archive.export_waveforms(output, layout, where, sql=sql, raw=raw, release=release)
+    _finish(done, output)
 
 
 @export.command()

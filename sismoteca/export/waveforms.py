@@ -3,7 +3,7 @@
 import logging
 import re
 from collections.abc import Iterator
-from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -11,33 +11,58 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from sismoteca.archive.database import Database
+from sismoteca.archive.ids import find_id
 from sismoteca.archive.query import selected_ids
-from sismoteca.archive.rows import scalar
+from sismoteca.archive.rows import fetch
+from sismoteca.archive.selection import Selection, find_release
+from sismoteca.archive.waveforms import read_waveforms
 from sismoteca.errors import SismotecaError
 from sismoteca.export.exported import Exported
-from sismoteca.ingest.derive.records.computing import usable_motion
 from sismoteca.ingest.derive.records.findings import OFF_FREE_FIELD
-from sismoteca.ingest.waveforms import StoredRecord, load_record
 from sismoteca.io.parsing.channels import orientation
 from sismoteca.io.writers.layouts import UNITS, find_layout, write_waveforms
 from sismoteca.io.writers.obspy_layouts import to_stream
 from sismoteca.io.writers.output import Folder, ascii_text
 from sismoteca.io.writers.waveforms import Channel, Header
+from sismoteca.motion.units import Array
 from sismoteca.parallel import progress
 from sismoteca.schema.views import VIEWS
+from sismoteca.schema.views.releases import pinned
 
 log = logging.getLogger(__name__)
 
 Waveforms = tuple[Header, list[Channel]]
 
-_ALIAS = """SELECT min(alias COLLATE "C") FROM store.event_report, unnest(aliases) AS alias
-    WHERE event_id = :id"""
+_ABOUT = """SELECT r.record_id, r.result_id, r.imported, r.dataset, r.start_time, r.synthetic,
+        r.location, r.sensor_depth_m, r.station_latitude, r.station_longitude, r.repi_km,
+        s.network, s.name AS station_name, s.elevation_m, s.vs30_m_s, e.origin_time, e.mw,
+        e.time_precision_s, e.name AS event_name, e.depth_km, e.latitude, e.longitude,
+        e.aliases, {more} FROM {source}"""
+_LIVE = _ABOUT.format(
+    more="""coalesce(s.station, r.code) AS station, r.status, r.reason, r.flags,
+        r.provider_processed""",
+    source="""store.record r LEFT JOIN stations s USING (station_id)
+        LEFT JOIN events e USING (event_id) WHERE record_id = :id""",
+)
+# A release holds only accepted, free-field records.
+_FROZEN = _ABOUT.format(
+    more="s.station, 'accepted' AS status, ARRAY[]::text[] AS flags",
+    source=f"""{pinned("record")},
+        jsonb_populate_record(CAST(NULL AS store.record), z.data - 'flags') r,
+        release_stations s, release_events e
+        WHERE l.name = :release AND z.key = :id
+            AND (s.release, s.station_id) = (l.name, z.data ->> 'station_id')
+            AND (e.release, e.event_id) = (l.name, z.data ->> 'event_id')""",
+)
 
 
-def streams(database: Database, where: str | None, sql: str | None, raw: bool) -> list[Any]:
+def streams(
+    database: Database, where: str | None, sql: str | None, raw: bool, release: str | None = None
+) -> list[Any]:
     found = []
     with database.reader() as connection:
-        for record in each_record(connection, select_records(connection, where, sql), raw):
+        record_ids = select_records(connection, where, sql, release)
+        for record in each_record(connection, record_ids, raw, release):
             if isinstance(record, SismotecaError):
                 log.warning("left out: %s", record)
             else:
@@ -46,16 +71,22 @@ def streams(database: Database, where: str | None, sql: str | None, raw: bool) -
 
 
 def export_waveforms(
-    database: Database, path: Path, layout: str, where: str | None, sql: str | None, raw: bool
+    database: Database,
+    path: Path,
+    layout: str,
+    where: str | None,
+    sql: str | None,
+    raw: bool,
+    release: str | None = None,
 ) -> Exported:
     find_layout(layout)
     folder, rows, refusals = Folder(path), [], []
     with database.reader() as connection:
-        if not (record_ids := select_records(connection, where, sql)):
+        if not (record_ids := select_records(connection, where, sql, release)):
             raise SismotecaError("no record with waveforms matches, so nothing was exported")
         with progress("Exporting records", len(record_ids)) as advance:
             for record_id, record in zip(
-                record_ids, each_record(connection, record_ids, raw), strict=True
+                record_ids, each_record(connection, record_ids, raw, release), strict=True
             ):
                 advance(1)
                 if isinstance(record, SismotecaError):
@@ -86,10 +117,14 @@ def export_waveforms(
     return Exported(pd.DataFrame(rows), refusals)
 
 
-def select_records(connection: Connection, where: str | None, sql: str | None) -> list[str]:
+def select_records(
+    connection: Connection, where: str | None, sql: str | None, release: str | None = None
+) -> list[str]:
     """`where` sees the columns of `records`, and for an accepted record those of `flatfile`."""
     if where and sql:
         raise SismotecaError("give --where or --sql, not both")
+    if release is not None:
+        return _released_records(connection, Selection(where, release=release), sql)
     added = [name for name in VIEWS["flatfile"].columns if name not in VIEWS["records"].columns]
     condition = where or "status = 'accepted'"
     by_where = f"""SELECT record_id FROM (
@@ -100,19 +135,30 @@ def select_records(connection: Connection, where: str | None, sql: str | None) -
     return selected_ids(connection, sql or by_where, "record_id")
 
 
+def _released_records(connection: Connection, selection: Selection, sql: str | None) -> list[str]:
+    if not find_release(connection, str(selection.release)).has_waveforms:
+        raise SismotecaError(
+            f"release {selection.release} has no waveforms: it was made before the archive stored "
+            "them. Without --release you get today's, which may differ from what it measured"
+        )
+    by_where = f"""SELECT record_id FROM ({selection.rows_sql()}) f WHERE record_id IN (
+        SELECT key FROM {selection.frozen("record")} z JOIN store.waveform USING (result_id))
+        ORDER BY origin_time, record_id"""
+    return selected_ids(connection, sql or by_where, "record_id")
+
+
 def each_record(
-    connection: Connection, record_ids: list[str], raw: bool
+    connection: Connection, record_ids: list[str], raw: bool, release: str | None = None
 ) -> Iterator[Waveforms | SismotecaError]:
     """A record's waveforms, or why it has none to give."""
+    if raw and release is not None:
+        raise SismotecaError("a release pins processed waveforms: give --raw or --release")
     for record_id in record_ids:
         try:
-            record = load_record(connection, record_id)
-            channels = _raw_channels(record) if raw else _processed_channels(record)
+            about = _about(connection, record_id, release)
+            yield _raw(connection, about) if raw else _processed(connection, about)
         except SismotecaError as error:
             yield error if record_id in str(error) else SismotecaError(f"{record_id}: {error}")
-        else:
-            alias = scalar(connection, _ALIAS, id=record.about.event_id)
-            yield _header(record, alias, raw), channels
 
 
 def file_stem(header: Header) -> str:
@@ -125,43 +171,63 @@ def file_stem(header: Header) -> str:
     return "_".join(filter(None, (*parts, *marks)))
 
 
-def _channel(record: StoredRecord, role: str, samples: Any, *corners_hz: float | None) -> Channel:
-    own = record.job.channels[role]
+def _about(connection: Connection, name: str, release: str | None) -> Any:
+    if release is None:
+        [about] = fetch(connection, _LIVE, id=find_id(connection, "record", name))
+    elif not (about := next(iter(fetch(connection, _FROZEN, id=name, release=release)), None)):
+        raise SismotecaError(f"{name} is not in release {release}")
+    if about.imported:
+        raise SismotecaError(f"{about.record_id} is a row of {about.dataset}, and has no waveforms")
+    return about
+
+
+def _channel(
+    role: str, name: str, samples: Array, azimuth_deg: float | None, *corners_hz: float | None
+) -> Channel:
     # A vertical that was recorded downwards has been turned up.
-    name = "UP" if role == "vertical" and orientation(own.name).dip_deg == 90 else own.name
-    return Channel(name, samples, own.azimuth_deg, role == "vertical", *corners_hz)
+    name = "UP" if role == "vertical" and orientation(name).dip_deg == 90 else name
+    return Channel(name, samples, azimuth_deg, role == "vertical", *corners_hz)
 
 
-def _raw_channels(record: StoredRecord) -> list[Channel]:
-    return [
-        _channel(record, role, c.acceleration_m_s2, c.provider_highpass_hz, c.provider_lowpass_hz)
-        for role, c in record.raw.components.items()
-    ]
+def _raw(connection: Connection, about: Any) -> Waveforms:
+    from sismoteca.ingest.waveforms import load_record  # it loads all of the numerics
+
+    record, channels = load_record(connection, about.record_id), []
+    for role, own in record.raw.components.items():
+        job, corners_hz = (
+            record.job.channels[role],
+            (own.provider_highpass_hz, own.provider_lowpass_hz),
+        )
+        channels.append(
+            _channel(role, job.name, own.acceleration_m_s2, job.azimuth_deg, *corners_hz)
+        )
+    return _header(about, record.raw.dt_s, record.raw.offset_s, about.provider_processed), channels
 
 
-def _processed_channels(record: StoredRecord) -> list[Channel]:
+def _processed(connection: Connection, about: Any) -> Waveforms:
     """The very samples that were measured, pads and all."""
-    about = record.about
     if about.status == "rejected":
         raise SismotecaError(f"{about.record_id} was rejected ({about.reason}); --raw exports it")
-    components, channels = record.processed.components, {}
-    for role, samples in usable_motion(record.job, record.processed).items():
-        own = components[role]
-        channels[role] = _channel(record, role, samples, own.highpass_hz, own.lowpass_hz)
-        if samples is not own.acceleration_m_s2:  # it was set at right angles to h1
-            azimuth_deg = ((record.job.channels["h1"].azimuth_deg or 0) + 90) % 360
-            channels[role] = replace(channels[role], name="H2", azimuth_deg=azimuth_deg)
-    if not channels:
-        raise SismotecaError(f"{about.record_id} has no channel that could be processed")
-    return list(channels.values())
+    waves = read_waveforms(connection, [about.result_id]).get(about.result_id)
+    if not waves:
+        if about.status == "accepted":
+            raise SismotecaError(f"{about.record_id} is stale: run `sismoteca process` first")
+        what = "channel that could be processed" if about.result_id else "calibrated waveforms"
+        raise SismotecaError(f"{about.record_id} has no {what}: {about.reason}")
+    channels = [
+        _channel(role, w.channel, w.acceleration_m_s2, w.azimuth_deg, w.highpass_hz, w.lowpass_hz)
+        for role, w in waves.items()
+    ]
+    first = next(iter(waves.values()))
+    return _header(about, first.dt_s, first.offset_s, processed=True), channels
 
 
-def _header(record: StoredRecord, alias: str | None, raw: bool) -> Header:
-    about = record.about
+def _header(about: Any, dt_s: float, offset_s: float, processed: bool) -> Header:
+    alias = next(iter(about.aliases or ()), None)
     return Header(
-        dt_s=record.raw.dt_s,
-        start_time=record.time_at(0.0 if raw else record.processed.offset_s),
-        processed=not raw or about.provider_processed,
+        dt_s=dt_s,
+        start_time=about.start_time and about.start_time + timedelta(seconds=offset_s),
+        processed=processed,
         synthetic=about.synthetic,
         record_id=about.record_id,
         network=about.network or "",
@@ -179,8 +245,8 @@ def _header(record: StoredRecord, alias: str | None, raw: bool) -> Header:
         event_name=about.event_name,
         origin_time=about.origin_time,
         time_precision_s=about.time_precision_s or 1.0,
-        event_latitude=about.event_latitude,
-        event_longitude=about.event_longitude,
+        event_latitude=about.latitude,
+        event_longitude=about.longitude,
         depth_km=about.depth_km,
         mw=about.mw,
         repi_km=about.repi_km,

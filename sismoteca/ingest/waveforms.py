@@ -1,4 +1,4 @@
-"""A stored record's waveforms. Only the raw bytes are kept, so the rest is made again on demand."""
+"""A stored record's raw waveforms, and the steps of their processing, made again on demand."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta

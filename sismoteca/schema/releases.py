@@ -5,7 +5,7 @@ from datetime import datetime
 from sqlalchemy import Index, func
 from sqlalchemy.orm import Mapped, mapped_column
 
-from sismoteca.schema.base import Base, Json, Serial, Words, one_of, refers_to
+from sismoteca.schema.base import Base, Flag, Json, Serial, Words, one_of, refers_to
 
 
 class Release(Base):
@@ -25,6 +25,7 @@ class Release(Base):
     csv_sha256: Mapped[str | None]
     content_sha256: Mapped[str | None]
     citation: Mapped[str | None]
+    has_waveforms: Mapped[Flag]
 
 
 class FrozenRow(Base):

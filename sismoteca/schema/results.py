@@ -70,6 +70,20 @@ class ResultChannel(Base):
     max_usable_period_s: Mapped[float | None]
 
 
+class Waveform(Base):
+    """The samples that were measured."""
+
+    __tablename__ = "waveform"
+
+    result_id: Mapped[int] = part_of("result.result_id", primary_key=True)
+    role: Mapped[str] = mapped_column(primary_key=True)
+    channel: Mapped[str]
+    azimuth_deg: Mapped[float | None]
+    offset_s: Mapped[float]  # after the record's first sample
+    dt_s: Mapped[float]
+    acceleration_m_s2: Mapped[list[float]] = mapped_column(ARRAY(REAL))
+
+
 class Measure(Base):
     __tablename__ = "measure"
     __table_args__ = (one_of("component", COMPONENTS),)

@@ -1,4 +1,4 @@
-"""Views of the intensity measures of accepted records."""
+"""Views of the intensity measures and waveforms of accepted records."""
 
 from sismoteca.motion.components import COMPONENTS
 from sismoteca.schema.views.definition import View, plain
@@ -60,6 +60,27 @@ VIEWS = [
                     AND coalesce(p.frequency_hz <= m.max_usable_hz, true)""",
                 "False where the filters bite.",
             ),
+        },
+    ),
+    View(
+        "waveforms",
+        "The processed acceleration of each accepted record and component, as it was measured.",
+        """store.record r JOIN store.waveform m USING (result_id)
+            JOIN store.result_channel c USING (result_id, role) WHERE r.status = 'accepted'""",
+        {
+            **plain("r", record_id="The record."),
+            "component": ("m.role", "h1, h2 or vertical, which is positive up."),
+            "start_time": (
+                "r.start_time + make_interval(secs => m.offset_s)",
+                "First sample, UTC, with the filter's pad; NULL if the record has no time.",
+            ),
+            **plain(
+                "m",
+                dt_s="Time step.",
+                acceleration_m_s2="The samples, in single precision.",
+                azimuth_deg="A horizontal's direction of positive motion, clockwise from north.",
+            ),
+            **plain("c", highpass_hz="High-pass corner.", lowpass_hz="Low-pass corner."),
         },
     ),
 ]

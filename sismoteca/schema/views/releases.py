@@ -31,11 +31,16 @@ def _frozen(name: str, kind: str) -> View:
 def _of_results(name: str) -> View:
     live = _LIVE[name]
     source = live.source.replace("store.record r", pinned("record", "r"))
+    frozen_start = "CAST(r.data ->> 'start_time' AS timestamptz)"
+    columns = {
+        column: (sql.replace("r.start_time", frozen_start), meaning)
+        for column, (sql, meaning) in live.columns.items()
+    }
     return View(
         f"release_{name}",
         f"`{name}` of each release's records.",
         source.replace("r.status = 'accepted'", "true"),
-        _RELEASE | live.columns | {"record_id": ("r.key", "The record.")},
+        _RELEASE | columns | {"record_id": ("r.key", "The record.")},
     )
 
 
@@ -54,10 +59,11 @@ VIEWS = [
             selection="The SQL condition that chose them; NULL for all.",
             version="The version of Sismoteca that made it.",
             csv_sha256="SHA-256 of `sismoteca flatfile --release NAME` as CSV.",
-            content_sha256="SHA-256 of all of its rows, measures and spectra.",
+            content_sha256="SHA-256 of all of its rows, measures, spectra and waveforms.",
             recipe="The processing recipe, as TOML.",
             region="The regional rules, as TOML.",
             citation="Its CITATION.cff.",
+            has_waveforms="False if it was made before the archive stored waveforms.",
         ),
     ),
     _frozen("flatfile", "record"),
@@ -67,4 +73,5 @@ VIEWS = [
     _of_results("measures"),
     _of_results("spectra"),
     _of_results("fourier_spectra"),
+    _of_results("waveforms"),
 ]

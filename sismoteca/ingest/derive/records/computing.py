@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sismoteca.archive.waveforms import Waveform
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest.derive.records.assembly import Assembled, WholeChannel, assemble
 from sismoteca.ingest.derive.records.findings import Finding, rejects, warns
@@ -57,6 +58,7 @@ class Computed:
     channels: dict[str, ChannelResult] = field(default_factory=dict)  # by role
     measures: Measures | None = None
     hv_ratio: Array | None = None
+    waveforms: dict[str, Waveform] = field(default_factory=dict)  # by role
 
     def band(self, *roles: str) -> UsableBand:
         """What all of these channels can use; by default, the two horizontals."""
@@ -99,7 +101,7 @@ def usable_motion(job: RecordJob, processed: ProcessedRecord) -> dict[str, Array
 
 def squared_up(job: RecordJob, motion: dict[str, Array]) -> dict[str, Array]:
     """With h2 at right angles to h1, if the sensor's own was not."""
-    if azimuths_deg := _skewed_azimuths(job):
+    if (azimuths_deg := _skewed_azimuths(job)) and motion.keys() >= {"h1", "h2"}:
         _, across = rotate_pair(motion["h1"], motion["h2"], *azimuths_deg, azimuths_deg[0])
         return motion | {"h2": across}
     return motion
@@ -122,6 +124,7 @@ def _compute(job: RecordJob, files: StoredFiles) -> Computed:
             for role, each in processed.components.items()
         },
     )
+    computed.waveforms = _waveforms(job, processed, assembled.offset_s)
     if processed.components.keys() >= {"h1", "h2"}:
         motion = usable_motion(job, processed)
         computed.measures = measure_record(
@@ -139,6 +142,20 @@ def _compute(job: RecordJob, files: StoredFiles) -> Computed:
             three = motion["h1"], motion["h2"], motion["vertical"]
             computed.hv_ratio = record_hv(*three, assembled.dt_s, *band_hz)
     return computed
+
+
+def _waveforms(job: RecordJob, processed: ProcessedRecord, offset_s: float) -> dict[str, Waveform]:
+    waveforms = {}
+    for role, samples in usable_motion(job, processed).items():
+        own, channel = processed.components[role], job.channels[role]
+        name, azimuth_deg = channel.name, channel.azimuth_deg
+        if samples is not own.acceleration_m_s2:  # it was set at right angles to h1
+            name, azimuth_deg = "H2", ((job.channels["h1"].azimuth_deg or 0) + 90) % 360
+        timing = offset_s + processed.offset_s, processed.dt_s
+        waveforms[role] = Waveform(
+            name, azimuth_deg, *timing, samples, own.highpass_hz, own.lowpass_hz
+        )
+    return waveforms
 
 
 def _findings(job: RecordJob, processed: ProcessedRecord) -> list[Finding]:

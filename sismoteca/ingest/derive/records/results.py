@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 
 from sismoteca.archive.results import grid_id
 from sismoteca.archive.rows import fingerprint, insert_rows, scalar
+from sismoteca.archive.waveforms import store_waveforms
 from sismoteca.ingest.derive.records.computing import Computed, UsableBand
 from sismoteca.ingest.derive.records.job import RecordJob
 from sismoteca.motion.fourier import FOURIER_FREQUENCIES_HZ
@@ -36,6 +37,7 @@ def store_result(connection: Connection, job: RecordJob, computed: Computed) -> 
         for role, own in computed.channels.items()
     )
     insert_rows(connection, "result_channel", rows)
+    store_waveforms(connection, result_id, computed.waveforms)
     if computed.measures is not None:
         _store_measures(connection, result_id, computed.measures, computed)
 
