@@ -15,9 +15,10 @@ from tests.io import samples
 QUAKE = Earthquake("quake", datetime(2020, 6, 3, 11, 58, tzinfo=UTC), -23.3, -70.7, 30, 6.0)
 SITE = Site("TST1", -23.1, -70.4, 600)
 
-# Logs, checksums over ids, and the spectra, for which the wide flatfile stands.
+# Logs, checksums over ids, and the spectra and waveforms, for which the wide flatfile stands.
 _NOT_COMPARED = {"runs", "merged_ids", "sources", "source_failures", "releases"}
 _NOT_COMPARED |= {f"{a}{b}spectra" for a in ("", "release_") for b in ("", "fourier_")}
+_NOT_COMPARED |= {"waveforms", "release_waveforms"}
 _NAMES = (f"file{number:04}" for number in itertools.count())
 
 
