@@ -31,6 +31,8 @@ from .api.site import hvsr as hvsr
 from .api.spectra import spectra as spectra
 from .api.survey import dispersion as dispersion
 from .api.survey import invert as invert
+from .api.target import code_target as code_target
+from .api.target import hazard_target as hazard_target
 from .api.target import read_target as read_target
 from .api.target import scenario_target as scenario_target
 from .errors import SismotecaError as SismotecaError

@@ -1,6 +1,8 @@
 """The base of all settings that users write in TOML, and reading and writing them."""
 
+import os
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -21,14 +23,27 @@ Model = TypeVar("Model", bound=BaseModel)
 def read_toml(path: str | Path, model: type[Model]) -> Model:
     """The file's settings, with defaults for those that it leaves out."""
     try:
-        return model.model_validate(tomllib.loads(Path(path).read_text(encoding="utf-8-sig")))
+        values = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
     except OSError as error:
         raise SismotecaError(f"{path}: {error.strerror}") from error
-    except ValidationError as error:
-        faults = (f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors())
-        raise SismotecaError(f"{path}: {'; '.join(faults)}") from error
     except ValueError as error:
         raise SismotecaError(f"{path}: not valid TOML: {error}") from error
+    return _validated(values, model, f"{path}: ")
+
+
+def read_settings(given: str | Path | Mapping[str, Any] | Model, model: type[Model]) -> Model:
+    """From a TOML file, or from a dictionary of what one would hold."""
+    if isinstance(given, str | os.PathLike):
+        return read_toml(given, model)
+    return _validated(given, model, "")
+
+
+def _validated(values: object, model: type[Model], prefix: str) -> Model:
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        faults = (f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors())
+        raise SismotecaError(prefix + "; ".join(faults)) from error
 
 
 def to_toml(settings: BaseModel) -> str:

@@ -12,6 +12,11 @@ from sismoteca.cli.show import show_table
 
 app = typer.Typer()
 
+SingleStation = Annotated[
+    bool, typer.Option("--single-station", help="Use site.term, and sigma without phi_S2S.")
+]
+Strict = Annotated[bool, typer.Option("--strict", help="Refuse a fit that fails its examination.")]
+
 
 @app.command()
 def hazard(
@@ -21,20 +26,30 @@ def hazard(
     ] = None,
     return_periods: Annotated[str, typer.Option(metavar="YEARS,YEARS,...")] = "475,2475",
     periods: Periods = None,
-    single_station: Annotated[
-        bool, typer.Option("--single-station", help="Use site.term, and sigma without phi_S2S.")
-    ] = False,
+    component: Annotated[
+        str | None,
+        typer.Option(help="Convert the models to it; by default their own, or rotd50 if mixed."),
+    ] = None,
+    single_station: SingleStation = False,
+    strict: Strict = False,
     curves: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the hazard curves here.")
     ] = None,
     by_source: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write each source's curves here.")
     ] = None,
+    disaggregation: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the shares by source, Mw, distance and epsilon."),
+    ] = None,
+    controlling: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write each level's mean earthquake here.")
+    ] = None,
     plot: Plot = None,
     file_format: Format = None,
     output: Output = None,
 ) -> None:
-    """Print a site's uniform-hazard spectra, and write its hazard curves."""
+    """Print a site's uniform-hazard spectra, and write its curves and their disaggregation."""
     from sismoteca.api import hazard as api
 
     found = api.hazard(
@@ -42,12 +57,18 @@ def hazard(
         model,
         return_periods=numbers(return_periods, "--return-periods"),
         periods=periods_of(periods),
+        component=component,
         single_station=single_station,
+        strict=strict,
         archive=state.location,
     )
     if plot is not None:
-        save_figure(found.plot(), plot)
+        save_figure(found.plot(disaggregation is not None), plot)
     for table, path in ((found.curves, curves), (found.sources, by_source)):
         if path is not None:
             show_table(table, output=path)
+    if disaggregation is not None:
+        show_table(found.disaggregation, output=disaggregation)
+    if controlling is not None:
+        show_table(found.controlling, output=controlling)
     show_table(found.spectra, file_format, output)

@@ -33,6 +33,7 @@ from sismoteca.cli import (
     site,
     state,
     survey,
+    target,
 )
 from sismoteca.errors import SismotecaError
 
@@ -54,6 +55,7 @@ for module in (
     rank,
     hazard,
     convert,
+    target,
     select,
     serve,
 ):

@@ -166,12 +166,22 @@ class PlaneSource(BaseSource):
 Source = DistanceSource | PointSource | AreaSource | PlaneSource
 
 
+class Bins(Settings):
+    """The widths of a disaggregation's bins, whose edges are their multiples."""
+
+    mw_step: float = Field(default=0.5, ge=0.01)
+    distance_step_km: float = Field(default=25, ge=1)
+    epsilon_step: float = Field(default=1, ge=0.1)
+
+
 class Study(Settings):
     title: str = ""
+    component: str | None = None
     periods_s: list[Period] = Field(default=[0, 0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 3], min_length=1)
     levels_g: list[PositiveFloat] | None = Field(default=None, min_length=1)
     truncation_sigmas: PositiveFloat | None = None
     magnitude_step: float = Field(default=0.1, ge=0.001, le=0.5)
+    disaggregation: Bins = Bins()
     site: Site
     sources: list[Annotated[Source, Field(discriminator="kind")]] = Field(min_length=1)
 

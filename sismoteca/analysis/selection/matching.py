@@ -12,6 +12,7 @@ import numpy as np
 
 from sismoteca.analysis.selection.misfit import Goal, Member, measures_of, member_of
 from sismoteca.analysis.selection.record_sets import Record, RecordSet
+from sismoteca.analysis.targets.components import as_one_horizontal
 from sismoteca.analysis.targets.tables import TargetLike, read_target
 from sismoteca.errors import SismotecaError
 from sismoteca.io.writers.waveforms import Channel, Header
@@ -32,7 +33,10 @@ _COMPARED = ("pga_g", "pgv_cm_s", "arias_m_s", "d5_95_s")
 def matching_goal(
     target: TargetLike, damping: float | None, band_s: Band | None, tolerance: float | None
 ) -> Goal:
+    """A vertical spectrum is for the verticals, and any other for each horizontal."""
     spectrum = read_target(target, damping)
+    if spectrum.component != "vertical":
+        spectrum = as_one_horizontal(spectrum)
     return Goal(spectrum, band_s or BAND_S, TOLERANCE if tolerance is None else tolerance)
 
 
@@ -49,7 +53,10 @@ def original_of_files(paths: list[Path], motion: Mapping[str, Array], dt_s: floa
 def match_records(
     originals: Iterable[Original | SismotecaError], goal: Goal, workers: int | None
 ) -> RecordSet:
-    """The horizontals of each. Being no longer what was recorded, they are marked synthetic."""
+    """The horizontals of each, or its vertical.
+
+    Being no longer what was recorded, they are marked synthetic.
+    """
     kept, refusals = [], []
     for original in originals:
         try:
@@ -72,14 +79,16 @@ def _checked(original: Original | SismotecaError, goal: Goal) -> Original:
     if isinstance(original, SismotecaError):
         raise original
     name, header, channels = original
-    horizontals = [channel for channel in channels if not channel.vertical]
+    vertical = goal.target.component == "vertical"
+    wanted = [channel for channel in channels if channel.vertical == vertical]
     try:
         checked_periods_s(goal.target, goal.band_s, goal.tolerance or 0, header.dt_s)
-        if not horizontals or not all(each.acceleration_m_s2.any() for each in horizontals):
-            raise SismotecaError("it has no horizontal, or one that does not move")
+        if not wanted or not all(each.acceleration_m_s2.any() for each in wanted):
+            kind = "vertical" if vertical else "horizontal"
+            raise SismotecaError(f"it has no {kind}, or one that does not move")
     except SismotecaError as error:
         raise SismotecaError(f"{name}: {error}") from None
-    for channel in horizontals:
+    for channel in wanted:
         if final_displacement_share(channel.acceleration_m_s2, header.dt_s) > _DRIFTING:
             log.warning(
                 "warning: the displacement of %s %s drifts, and the match's will be false too. "
@@ -94,7 +103,7 @@ def _checked(original: Original | SismotecaError, goal: Goal) -> Original:
                 channel.name,
                 1 / channel.highpass_hz,
             )
-    return name, header, horizontals
+    return name, header, wanted
 
 
 def _matched(job: tuple[Goal, Channel, float]) -> Member:

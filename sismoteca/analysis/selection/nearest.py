@@ -10,6 +10,7 @@ import pyarrow as pa
 from sqlalchemy import Connection
 
 from sismoteca.analysis.selection.misfit import Goal
+from sismoteca.analysis.targets.components import as_component
 from sismoteca.analysis.targets.tables import TargetLike, read_target
 from sismoteca.archive.flatfile import wide_flatfile
 from sismoteca.archive.rows import column
@@ -87,7 +88,7 @@ def select_records(
 ) -> Selected:
     if count < 1:
         raise SismotecaError("the count must be 1 or more")
-    goal = Goal(read_target(target, damping), band_s or BAND_S)
+    goal = Goal(as_component(read_target(target, damping), component), band_s or BAND_S)
     periods_s = goal.periods_s
     selection = Selection(where, component, goal.target.damping, periods_s.tolist())
     wide = to_frame([pa.concat_tables(wide_flatfile(connection, selection))])

@@ -1,1 +1,1 @@
-"""Target spectra: a user's table, or a model's for a scenario."""
+"""Target spectra: a user's table, a design code's, a scenario's or a hazard study's."""

@@ -1,14 +1,17 @@
 """One earthquake and one site, and the spectrum that a model expects of them."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from sismoteca.analysis.conversions.predictions import convert_prediction, route_of
 from sismoteca.analysis.models import Model, Prediction, evaluate
+from sismoteca.analysis.models.model import checked_periods
 from sismoteca.errors import SismotecaError
+from sismoteca.motion.components import COMPONENTS
 from sismoteca.motion.matching.target import Target
 from sismoteca.motion.units import Array
 
@@ -90,11 +93,37 @@ def _is_plain_rock(site: Site) -> bool:
     return "f0_hz" not in site and float(site["vs30_m_s"]) >= SOIL_BELOW_M_S
 
 
-def target_of_model(model: Model, scenario: Scenario, site: Site) -> Target:
-    target, warnings = model_target(model, scenario, site)
-    for warning in warnings:
+def target_of_model(
+    model: Model,
+    scenario: Scenario,
+    site: Site,
+    periods_s: Iterable[float] | None = None,
+    component: str | None = None,
+) -> Target:
+    """The median, by default at the model's own periods and of its own component."""
+    periods = np.unique(checked_periods(model.periods_s if periods_s is None else periods_s))
+    component = component or model.component
+    if periods_s is None and component != model.component:
+        route = route_of(model, component, None)
+        periods = periods[[route.covers(each) for each in periods]]
+    found = predicted(model, scenario.tectonic_class, scenario.row, site, periods)
+    earthquake = {"mw": scenario.mw, "rrup_km": scenario.distance_km}
+    at_site = ", ".join(f"{name} = {value}" for name, value in site.items())
+    said = f"Median of {model.name}: {scenario}; {at_site}"
+    if component != model.component:
+        found = convert_prediction(found, model, pd.DataFrame([earthquake]), component)
+        said += f"; converted from {model.component}"
+    for warning in found.warnings:
         log.warning("warning: %s", warning)
-    return target
+    return Target.of_periods(
+        periods,
+        np.exp(found.ln_median[0]),
+        name=model.name,
+        damping=model.damping,
+        component=component if component in COMPONENTS else None,
+        description=said,
+        **earthquake,
+    )
 
 
 def checked_site(model: Model, site: Site | None) -> Site:

@@ -134,7 +134,7 @@ def test_the_example_runs_from_the_command_line(run, tmp_path):
     spectra, curves, sources = (pd.read_csv(path) for path in files[1:6:2])
     assert sources["rate_per_year"].sum() == pytest.approx(curves["rate_per_year"].sum())
     assert len(spectra) == 4
-    for years, period_s, psa_g in spectra.to_numpy():
+    for years, period_s, psa_g in spectra.iloc[:, :3].to_numpy():
         curve = curves[curves["period_s"] == period_s]
         rate = np.interp(psa_g, curve["level_g"], curve["rate_per_year"])
         assert rate == pytest.approx(1 / years, rel=0.15)  # a chord, between levels 26% apart
