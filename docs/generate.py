@@ -11,7 +11,7 @@ import typer
 import sismoteca
 from sismoteca.cli.main import app
 from sismoteca.schema.views import VIEWS
-from sismoteca.schema.views.functions import PSA_MEANING, RELEASE_PSA_MEANING
+from sismoteca.schema.views.functions import PSA_MEANING, RELEASE_PSA_MEANING, SA_AVG_MEANING
 
 _COLUMNS = f"""# Views and columns
 
@@ -27,6 +27,10 @@ are UTC, and NULL means missing.
 `release_psa(release, record_id, period_s, ...)`
 
 {RELEASE_PSA_MEANING}
+
+`sa_avg(record_id, shortest_s, longest_s, component, damping, n_periods => 10, unusable)`
+
+{SA_AVG_MEANING}
 """
 
 _PYTHON = """# Python API

@@ -1,6 +1,7 @@
 """A user's own SQL: one statement, read-only, streamed as Arrow tables."""
 
 import json
+import logging
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,6 +13,9 @@ from psycopg.types.numeric import FloatLoader
 from sqlalchemy import Connection
 
 from sismoteca.errors import SismotecaError
+from sismoteca.schema.views.functions import LACKING_SPECTRUM
+
+log = logging.getLogger(__name__)
 
 ROWS_A_CHUNK = 10_000
 
@@ -30,6 +34,14 @@ _ARROW_TYPES = {
     "text": pa.string(),
 }
 _READ_ONLY = "`sql` is read-only: it takes one SELECT. Use `ingest` or `correct` to change data"
+
+_STORED = """SELECT true FROM (VALUES (CAST(%s AS text), CAST(%s AS float8))) AS wanted (c, d)
+    WHERE EXISTS (SELECT FROM public.spectra WHERE component = c AND damping = d)
+        OR d IS NULL AND EXISTS (SELECT FROM public.measures WHERE component = c)"""
+_WHAT_IS_STORED = (
+    "every component at 0.02, 0.05 and 0.1; and h1, h2, vertical, gm, rotd50 and rotd100 at 0.2, "
+    "0.3 and the recipe's spectra.extra_dampings"
+)
 
 # What a read-only transaction allows although it takes a lock, writes, or ends another session,
 # and the ways to a function whose name is not in the text. PostgreSQL 15 lets set_config undo
@@ -52,7 +64,11 @@ def run_query(connection: Connection, sql: str, parameters: Any = None) -> Itera
         raise SismotecaError(f"SQL: {acting[0]} is not allowed. {_READ_ONLY}")
     driver: Any = connection.connection.dbapi_connection
     explaining = re.match(r"\s*(explain|show)\b", sql, re.IGNORECASE)
-    with _worded_errors(), driver.cursor(name="" if explaining else "answer") as cursor:
+    with (
+        _worded_errors(),
+        _warning_of_unstored_spectra(driver, sql),
+        driver.cursor(name="" if explaining else "answer") as cursor,
+    ):
         cursor.adapters.register_loader("numeric", FloatLoader)
         # Asking for binary results makes the server refuse a second statement.
         cursor.execute(sql.strip().rstrip(";"), parameters, binary=bool(explaining))
@@ -72,6 +88,37 @@ def selected_ids(connection: Connection, sql: str, name: str) -> list[str]:
         values = chunk.column(chunk.column_names.index(name)).drop_null().to_pylist()
         ids |= dict.fromkeys(map(str, values))
     return list(ids)
+
+
+@contextmanager
+def _warning_of_unstored_spectra(driver: psycopg.Connection, sql: str) -> Iterator[None]:
+    """psa() is NULL for what the archive never stores, which would pass for "not usable"."""
+    if not re.search(r"(psa|sa_avg)\W*\(", sql, re.IGNORECASE):
+        yield
+        return
+    lacking: set[tuple[str, str]] = set()
+
+    def note(message: psycopg.errors.Diagnostic) -> None:
+        if message.sqlstate == LACKING_SPECTRUM:
+            lacking.add((message.message_primary or "", message.message_detail or ""))
+
+    driver.execute("SET LOCAL client_min_messages = debug1")
+    driver.add_notice_handler(note)
+    try:
+        yield
+    finally:
+        driver.remove_notice_handler(note)
+    unstored = [
+        f"{component} at a damping of {damping}" if damping else component
+        for component, damping in sorted(lacking)
+        if not driver.execute(_STORED, [component, float(damping) if damping else None]).fetchone()
+    ]
+    if unstored:
+        log.warning(
+            "psa() is NULL for %s, which no record of this archive has. Processing stores %s.",
+            ", ".join(unstored[:5]) + (" and others" if len(unstored) > 5 else ""),
+            _WHAT_IS_STORED,
+        )
 
 
 @contextmanager

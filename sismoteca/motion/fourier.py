@@ -10,6 +10,13 @@ from sismoteca.motion.units import Array
 FOURIER_FREQUENCIES_HZ: Array = 10.0 ** (np.arange(-68, 81) / 40)
 FOURIER_FREQUENCIES_HZ.flags.writeable = False
 
+# PEER's effective amplitude spectrum: a hundred a decade from 0.01 to 100 Hz.
+EAS_FREQUENCIES_HZ: Array = 10.0 ** (np.arange(-200, 201) / 100)
+EAS_FREQUENCIES_HZ.flags.writeable = False
+_EAS_BANDWIDTH = 188.5
+_EAS_REACH = 3.0  # the window is cut at this b log10(f / centre), just short of its first zero
+_EAS_LEAST_POINTS = 16  # in a window
+
 # Spacing, in the window's argument b log10(f), of the nodes on which a spectrum is gathered.
 # The window is taken as straight between nodes, which is wrong by 2e-5 of its height at most.
 _NODE_STEP = 0.01
@@ -56,6 +63,43 @@ def konno_ohmachi(
     smoothed = np.full((len(rows), centres_hz.size), np.nan)
     smoothed[:, valid] = totals[:-1] / totals[-1]
     return smoothed.reshape(*amplitudes.shape[:-1], centres_hz.size)
+
+
+def effective_amplitude(frequencies_hz: Array, first: Array, second: Array) -> Array:
+    """PEER's EAS at `EAS_FREQUENCIES_HZ`, from two horizontals' unsmoothed amplitudes.
+
+    It is their root mean square, smoothed with b = 188.5. `frequencies_hz` rise evenly from zero,
+    and the result is NaN above the last of them.
+    """
+    mean = np.sqrt((first**2 + second**2) / 2)
+    # At low frequencies a window would hold a point or none, so points are added between them.
+    ln_width = 2 * _EAS_REACH / _EAS_BANDWIDTH * np.log(10)
+    sparse_hz = min(_EAS_LEAST_POINTS * frequencies_hz[1] / ln_width, frequencies_hz[-1])
+    added_hz = np.exp(np.arange(np.log(0.009), np.log(sparse_hz), ln_width / _EAS_LEAST_POINTS))
+    dense = frequencies_hz >= sparse_hz
+    points_hz = np.concatenate([added_hz, frequencies_hz[dense]])
+    amplitudes = np.concatenate([np.interp(added_hz, frequencies_hz, mean), mean[dense]])
+    smoothed = np.full(EAS_FREQUENCIES_HZ.size, np.nan)
+    centres_hz = EAS_FREQUENCIES_HZ[frequencies_hz[-1] >= EAS_FREQUENCIES_HZ]
+    positions, centres = (_EAS_BANDWIDTH * np.log10(hz) for hz in (points_hz, centres_hz))
+    window = np.sinc(np.linspace(0, _EAS_REACH, 4096) / np.pi) ** 4
+    _weigh_near(positions, amplitudes, np.gradient(points_hz), centres, window, smoothed)
+    return smoothed
+
+
+@njit(cache=True)
+def _weigh_near(
+    positions: Array, values: Array, widths: Array, centres: Array, window: Array, means: Array
+) -> None:
+    """`window` is tabulated from its middle to `_EAS_REACH`."""
+    steps = (window.size - 1) / _EAS_REACH
+    for c, centre in enumerate(centres):
+        total = weights = 0.0
+        first = np.searchsorted(positions, centre - _EAS_REACH)
+        for k in range(first, np.searchsorted(positions, centre + _EAS_REACH)):
+            weight = widths[k] * window[int(abs(positions[k] - centre) * steps + 0.5)]
+            total, weights = total + weight * values[k], weights + weight
+        means[c] = total / weights
 
 
 def _gather(positions: Array, rows: Array) -> tuple[Array, Array]:

@@ -12,3 +12,7 @@ NGA_PERIODS_S: tuple[float, ...] = (
 )  # fmt: skip
 
 DAMPINGS: tuple[float, ...] = (0.02, 0.05, 0.1)
+
+# Those of isolators. They, and any that a recipe adds, are kept for fewer components.
+HIGH_DAMPINGS: tuple[float, ...] = (0.2, 0.3)
+COMPONENTS_AT_ANY_DAMPING = ("h1", "h2", "vertical", "gm", "rotd50", "rotd100")

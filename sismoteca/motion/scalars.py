@@ -10,6 +10,8 @@ from numba import njit
 from sismoteca.motion.units import G_M_S2, Array
 
 BRACKET_THRESHOLD_G = 0.05
+CAV5_THRESHOLD_M_S2 = 0.05
+CAV_STD_THRESHOLD_G = 0.025
 
 
 def integrate(samples: Array, dt_s: float) -> Array:
@@ -25,16 +27,19 @@ def scalars_by_direction(pair: Array, dt_s: float, directions: Array) -> dict[st
     velocity = integrate(pair, dt_s)
     energy, (t5, t75, t95) = _husid_times(pair, dt_s, directions, np.array([0.05, 0.75, 0.95]))
     mean_square = np.divide(0.9 * energy, t95 - t5, out=np.zeros_like(energy), where=t95 > t5)
+    cav_m_s, cav5_m_s, cav_std_m_s = _absolute_sums(pair, dt_s, directions) * dt_s
     return {
         "pga_g": sample_peaks(pair, directions) / G_M_S2,
         "pgv_cm_s": 100 * sample_peaks(velocity, directions),
         "pgd_cm": 100 * sample_peaks(integrate(velocity, dt_s), directions),
         "arias_m_s": np.pi / (2 * G_M_S2) * energy,  # eq. A1.1
-        "cav_m_s": _absolute_sums(pair, directions) * dt_s,  # eq. A1.3
+        "cav_m_s": cav_m_s,  # eq. A1.3
         "rms_m_s2": np.sqrt(mean_square),  # eq. A1.4, over the 5-95% window
         "d5_75_s": t75 - t5,
         "d5_95_s": t95 - t5,
         "bracketed_s": _bracketed_steps(pair, directions) * dt_s,
+        "cav5_m_s": cav5_m_s,
+        "cav_std_m_s": cav_std_m_s,
     }
 
 
@@ -88,18 +93,35 @@ def _bracketed_steps(pair: Array, directions: Array) -> Array:
     return steps
 
 
-def _absolute_sums(pair: Array, directions: Array) -> Array:
-    sums = np.empty(len(directions))
+def _absolute_sums(pair: Array, dt_s: float, directions: Array) -> Array:
+    """Rows of Σ|a|: over all samples, those from 5 cm/s², and the seconds that reach 0.025 g."""
+    sums = np.zeros((3, len(directions)))
     x, y = np.ascontiguousarray(pair)
-    _sum_projections(x, y, np.ascontiguousarray(directions), sums)
+    seconds = np.ceil(np.arange(0, x.size + 1 / dt_s, 1 / dt_s) - 1e-6).astype(int).clip(0, x.size)
+    cosines, sines = np.ascontiguousarray(directions.T)
+    _sum_projections(x, y, seconds, cosines, sines, sums)
     return sums
 
 
 @njit(cache=True, fastmath=True)
-def _sum_projections(x: Array, y: Array, directions: Array, sums: Array) -> None:
-    for k in range(len(directions)):
-        cos, sin = directions[k, 0], directions[k, 1]
-        total = 0.0
-        for n in range(x.size):
-            total += abs(cos * x[n] + sin * y[n])
-        sums[k] = total
+def _sum_projections(
+    x: Array, y: Array, seconds: np.ndarray, cosines: Array, sines: Array, sums: Array
+) -> None:
+    for second in range(seconds.size - 1):
+        xs, ys = x[seconds[second] : seconds[second + 1]], y[seconds[second] : seconds[second + 1]]
+        weak = (xs * xs + ys * ys < CAV5_THRESHOLD_M_S2**2).all()  # most of a record is
+        for k in range(cosines.size):
+            cos, sin = cosines[k], sines[k]
+            total = above = reaching = 0.0
+            if weak:
+                for n in range(xs.size):
+                    total += abs(cos * xs[n] + sin * ys[n])
+            else:
+                for n in range(xs.size):
+                    along = abs(cos * xs[n] + sin * ys[n])
+                    total += along
+                    above += along if along >= CAV5_THRESHOLD_M_S2 else 0.0
+                    reaching += 1.0 if along >= CAV_STD_THRESHOLD_G * G_M_S2 else 0.0
+            sums[0, k] += total
+            sums[1, k] += above
+            sums[2, k] += total if reaching else 0.0

@@ -19,6 +19,10 @@ SCALAR_MEASURES = (
     "d5_75_s",
     "d5_95_s",
     "bracketed_s",
+    "cav5_m_s",
+    "cav_std_m_s",
+    "housner_cm",
+    "mean_period_s",
 )
 
 
@@ -55,6 +59,10 @@ class Result(Base):
     lowpass_hz: Mapped[float | None]
     max_usable_period_s: Mapped[float | None]
     hv_ratio: Mapped[list[float] | None] = mapped_column(ARRAY(REAL))  # at HV_FREQUENCIES_HZ
+    kappa_s: Mapped[float | None] = mapped_column(REAL)
+    kappa_error_s: Mapped[float | None] = mapped_column(REAL)
+    kappa_min_hz: Mapped[float | None] = mapped_column(REAL)
+    kappa_max_hz: Mapped[float | None] = mapped_column(REAL)
 
 
 class ResultChannel(Base):
@@ -99,6 +107,10 @@ class Measure(Base):
     d5_75_s: Mapped[float | None] = mapped_column(REAL)
     d5_95_s: Mapped[float | None] = mapped_column(REAL)
     bracketed_s: Mapped[float | None] = mapped_column(REAL)
+    cav5_m_s: Mapped[float | None] = mapped_column(REAL)
+    cav_std_m_s: Mapped[float | None] = mapped_column(REAL)
+    housner_cm: Mapped[float | None] = mapped_column(REAL)
+    mean_period_s: Mapped[float | None] = mapped_column(REAL)
 
 
 class Spectrum(Base):

@@ -4,7 +4,7 @@ from scipy.integrate import cumulative_trapezoid
 
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.components import COMPONENTS
-from sismoteca.motion.fourier import FOURIER_FREQUENCIES_HZ
+from sismoteca.motion.fourier import EAS_FREQUENCIES_HZ, FOURIER_FREQUENCIES_HZ
 from sismoteca.motion.measures import measure_record
 from sismoteca.motion.spectra import response_spectra
 from tests.motion import reference_spectra as reference
@@ -13,7 +13,12 @@ from tests.motion.test_spectra import shaking
 
 
 def scalars_of(trace, dt_s):
-    return measure_record(trace, trace, trace, dt_s, seed=0, periods_s=[]).scalars["vertical"]
+    measures = measure_record(trace, trace, trace, dt_s, seed=0, periods_s=[])
+    return in_time(measures.scalars["vertical"])
+
+
+def in_time(scalars):
+    return {k: value for k, value in scalars.items() if k not in ("housner_cm", "mean_period_s")}
 
 
 def test_a_sine_burst_has_its_closed_form_scalars():
@@ -31,6 +36,8 @@ def test_a_sine_burst_has_its_closed_form_scalars():
             "d5_75_s": 0.7 * duration_s,
             "d5_95_s": 0.9 * duration_s,
             "bracketed_s": duration_s - 2 * below_threshold_s,
+            "cav5_m_s": 2 / np.pi * peak * duration_s * np.sqrt(1 - (0.05 / peak) ** 2),
+            "cav_std_m_s": 2 / np.pi * peak * duration_s,
         },
         rel=2e-4,
     )
@@ -54,6 +61,8 @@ def plain_scalars(trace, dt_s):
     energy = cumulative_trapezoid(trace**2, dx=dt_s, initial=0)
     times_s = np.arange(trace.size) * dt_s
     t5, t75, t95 = np.interp([0.05, 0.75, 0.95], energy / energy[-1], times_s)
+    from_rest = abs(trace[np.flatnonzero(trace)[0] - 1 :])
+    seconds = np.split(from_rest, np.arange(0, from_rest.size, round(1 / dt_s))[1:])
     strong_s = times_s[abs(trace) > 0.05 * G_M_S2]
     return {
         "pga_g": abs(trace).max() / G_M_S2,
@@ -65,6 +74,8 @@ def plain_scalars(trace, dt_s):
         "d5_75_s": t75 - t5,
         "d5_95_s": t95 - t5,
         "bracketed_s": np.ptp(strong_s) if strong_s.size else 0,
+        "cav5_m_s": abs(trace)[abs(trace) >= 0.05].sum() * dt_s,
+        "cav_std_m_s": dt_s * sum(s.sum() for s in seconds if s.max() >= 0.025 * G_M_S2),
     }
 
 
@@ -74,7 +85,8 @@ def test_scalars_of_every_horizontal_component_equal_those_of_rotated_traces():
     turned = [plain_scalars(trace, 0.01) for trace in reference.DIRECTIONS @ [h1, h2]]
     by_angle = np.array([list(scalars.values()) for scalars in turned]).T
     for name, values in reference.components(by_angle, reference.principal_angle(h1, h2)).items():
-        assert measures.scalars[name] == pytest.approx(dict(zip(turned[0], values, strict=True)))
+        expected = dict(zip(turned[0], values, strict=True))
+        assert in_time(measures.scalars[name]) == pytest.approx(expected)
     assert set(measures.scalars) == set(COMPONENTS) - {"vertical"}
 
 
@@ -95,6 +107,32 @@ def test_an_impulse_has_a_flat_fourier_spectrum_up_to_nyquist():
     for component, height in heights.items():
         np.testing.assert_allclose(spectra[component][sampled], height * 0.01, 1e-4)
         assert np.isnan(spectra[component][~sampled]).all()
+
+
+def test_a_decaying_sine_measures_as_peers_measure_it():
+    """By gmspy 0.1.3 and direct sums (the CAVs), and by djura 2.2.0 (the rest)."""
+    t = np.arange(0, 20.001, 0.005)
+    a = 0.2 * G_M_S2 * np.sin(4 * np.pi * t) * np.exp(-0.3 * t) * (1 - np.exp(-2 * t))
+    scalars = measure_record(a, np.roll(a, 7), a, 0.005, seed=0).scalars
+    for own in (scalars["h1"], scalars["vertical"]):
+        assert own["cav5_m_s"] == pytest.approx(3.4568, rel=1e-4)
+        assert own["cav_std_m_s"] / G_M_S2 == pytest.approx(0.31727, rel=1e-4)
+        assert own["mean_period_s"] == pytest.approx(0.5018, rel=1e-3)
+        assert own["housner_cm"] == pytest.approx(27.62, rel=0.01)  # on 55 periods; theirs, 241
+
+
+def test_eas_is_the_smoothed_root_mean_square_and_ignores_the_sensors_turn():
+    h1, h2, _ = shaking(12, n_samples=3000)
+    frequencies_hz = np.fft.rfftfreq(2**20, 0.01)[1:]
+    mean = np.sqrt((abs(np.fft.rfft([h1, h2], 2**20)[:, 1:] * 0.01) ** 2).mean(axis=0))
+    chosen = np.arange(60, 370, 17)
+    x = 188.5 * np.log10(frequencies_hz / EAS_FREQUENCIES_HZ[chosen, None])
+    weights = np.sinc(x / np.pi) ** 4 * (abs(x) < 3)
+    expected = weights @ mean / weights.sum(axis=1)
+    for pair in ((h1, h2), (0.6 * h1 + 0.8 * h2, 0.6 * h2 - 0.8 * h1)):
+        eas_m_s = measure_record(*pair, None, 0.01, seed=0, periods_s=[]).eas_m_s
+        assert eas_m_s[chosen] == pytest.approx(expected, rel=2e-3)
+        assert np.isnan(eas_m_s[EAS_FREQUENCIES_HZ > 50]).all()
 
 
 def test_the_callers_samples_are_left_alone():

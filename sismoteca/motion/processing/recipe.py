@@ -1,7 +1,7 @@
 """Every threshold of the processing, with its default. A recipe's TOML file has this shape."""
 
 import re
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, PositiveFloat, field_validator, model_validator
 
@@ -257,6 +257,14 @@ class TwoFilterings(Settings):
     )
 
 
+class StoredSpectra(Settings):
+    extra_dampings: list[Annotated[float, Field(gt=0, lt=1)]] = Field(
+        default=[],
+        description="Fractions at which to store h1, h2, vertical, gm, rotd50 and rotd100, "
+        "beside 0.02, 0.05, 0.1, 0.2 and 0.3.",
+    )
+
+
 class Recipe(Settings):
     usable_period_factor: float = Field(
         default=1.25, ge=1, description="The longest usable period is 1 / (this × high-pass)."
@@ -269,6 +277,7 @@ class Recipe(Settings):
     fallback: Fallback = Fallback()
     filter: Filtering = Filtering()
     two_filterings: TwoFilterings = TwoFilterings()
+    spectra: StoredSpectra = StoredSpectra()
 
 
 def _model_key(name: str) -> str:

@@ -1,8 +1,10 @@
-"""The public SQL functions: `psa()`, `release_psa()`, and those behind the wide flatfile."""
+"""The public SQL functions: `psa()` and its kin, and those behind the wide flatfile."""
 
 from sismoteca.motion.components import COMPONENTS
 from sismoteca.schema.views.definition import quoted
 from sismoteca.schema.views.releases import pinned
+
+LACKING_SPECTRUM = "01S01"  # the SQLSTATE of a message: the record lacks this component or damping
 
 _ARGUMENTS = "text, double precision, text, double precision, boolean"
 
@@ -43,6 +45,9 @@ BEGIN
         ELSIF damping <= 0 OR damping >= 1 THEN
             RAISE '{name}(): damping is a fraction, such as 0.05, not %', damping;
         END IF;{check}
+        -- Below the level that clients show. `sql` listens, and warns if no record has it.
+        RAISE DEBUG USING ERRCODE = '{lacking}', MESSAGE = component,
+            DETAIL = CASE WHEN period_s = 0 THEN '' ELSE CAST(damping AS text) END;
         RETURN NULL;
     ELSIF period_s = 0 THEN
         RETURN peak;
@@ -67,6 +72,41 @@ PSA_MEANING = (
 
 RELEASE_PSA_MEANING = "As psa(), but as the named release froze the record."
 
+SA_AVG_MEANING = (
+    "Average spectral acceleration in g: the geometric mean of psa() at n_periods evenly spaced "
+    "periods, both ends included. NULL if psa() is NULL at any of them."
+)
+
+_SA_AVG = """
+CREATE OR REPLACE FUNCTION public.sa_avg(
+    record_id text,
+    shortest_s double precision,
+    longest_s double precision,
+    component text DEFAULT 'rotd50',
+    damping double precision DEFAULT 0.05,
+    n_periods integer DEFAULT 10,
+    unusable boolean DEFAULT false
+) RETURNS real
+LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE COST 5000
+SET search_path = pg_catalog, pg_temp
+AS $$
+DECLARE
+    total double precision := 0;
+BEGIN
+    IF shortest_s < 0 OR longest_s < shortest_s OR n_periods < 2 THEN
+        RAISE 'sa_avg(): give the shorter period first, and two periods or more';
+    END IF;
+    -- From the longest down, which is the likeliest to be NULL.
+    FOR k IN 0 .. n_periods - 1 LOOP
+        total := total + ln(nullif(public.psa(
+            record_id, greatest(longest_s - (longest_s - shortest_s) * k / (n_periods - 1),
+            shortest_s), component, damping, unusable), 0));
+        EXIT WHEN total IS NULL;
+    END LOOP;
+    RETURN exp(total / n_periods);
+END
+$$"""
+
 _RELEASE_EXISTS = """
         IF NOT EXISTS (SELECT FROM store.release l WHERE l.name = release) THEN
             RAISE 'release_psa(): there is no release "%"', release;
@@ -79,6 +119,7 @@ PSA_STATEMENTS = [
         rows="store.record r",
         own="r.record_id = psa.record_id AND r.status = 'accepted'",
         check="",
+        lacking=LACKING_SPECTRUM,
         known=", ".join(COMPONENTS),
     ),
     _TEMPLATE.format(
@@ -87,10 +128,13 @@ PSA_STATEMENTS = [
         rows=pinned("record", "r"),
         own="l.name = release_psa.release AND r.key = release_psa.record_id",
         check=_RELEASE_EXISTS,
+        lacking=LACKING_SPECTRUM,
         known=", ".join(COMPONENTS),
     ),
     f"COMMENT ON FUNCTION public.psa({_ARGUMENTS}) IS {quoted(PSA_MEANING)}",
     f"COMMENT ON FUNCTION public.release_psa(text, {_ARGUMENTS}) IS {quoted(RELEASE_PSA_MEANING)}",
+    _SA_AVG,
+    f"COMMENT ON FUNCTION public.sa_avg IS {quoted(SA_AVG_MEANING)}",
 ]
 
 

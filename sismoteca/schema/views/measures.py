@@ -26,6 +26,11 @@ VIEWS = [
                 d5_75_s="Significant duration, 5 to 75% of Arias intensity.",
                 d5_95_s="Significant duration, 5 to 95% of Arias intensity.",
                 bracketed_s="Time between the first and the last exceedance of 0.05 g.",
+                cav5_m_s="CAV of the samples that reach 5 cm/s².",
+                cav_std_m_s="Standardised CAV: that of the whole seconds which reach 0.025 g.",
+                housner_cm="Housner intensity, the integral of 5%-damped pseudo-velocity from "
+                "0.1 to 2.5 s; NULL if the usable band ends sooner.",
+                mean_period_s="Mean period of Rathje et al. 1998, from 0.25 to 20 Hz.",
             ),
         },
     ),
@@ -54,7 +59,16 @@ VIEWS = [
             WHERE r.status = 'accepted' AND p.amplitude_m_s IS NOT NULL""",
         {
             **_WHOSE,
-            **plain("p", frequency_hz="Frequency.", amplitude_m_s="Konno-Ohmachi, b = 20."),
+            **plain(
+                "m",
+                component="h1, h2, vertical, am, gm, larger, random, principal1, principal2; or "
+                "eas, PEER's effective amplitude spectrum, which has only its usable frequencies.",
+            ),
+            **plain(
+                "p",
+                frequency_hz="Frequency.",
+                amplitude_m_s="Konno-Ohmachi, b = 20; for eas, b = 188.5.",
+            ),
             "usable": (
                 """coalesce(p.frequency_hz >= m.min_usable_hz, true)
                     AND coalesce(p.frequency_hz <= m.max_usable_hz, true)""",

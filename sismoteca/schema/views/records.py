@@ -59,6 +59,14 @@ VIEWS = [
                 recipe_id="The recipe that processed it: see recipes.",
             ),
             **QUALITY,
+            **plain(
+                "x",
+                kappa_s="Decay of the horizontal S waves' spectrum, as exp(-π kappa f); NULL if "
+                "less than 10 Hz of it is clear of its peak, the noise and the filters.",
+                kappa_error_s="Standard error of kappa_s.",
+                kappa_min_hz="Low end of the band in which kappa_s was fitted.",
+                kappa_max_hz="High end of that band.",
+            ),
         },
     ),
     View(

@@ -10,8 +10,11 @@ from sismoteca.errors import SismotecaError
 from sismoteca.ingest.derive.records.assembly import Assembled, WholeChannel, assemble
 from sismoteca.ingest.derive.records.findings import Finding, rejects, warns
 from sismoteca.ingest.derive.records.job import RecordJob, StoredFiles
+from sismoteca.motion.fourier import EAS_FREQUENCIES_HZ
 from sismoteca.motion.joining import CannotJoin
-from sismoteca.motion.measures import Measures, measure_record
+from sismoteca.motion.kappa import Kappa, record_kappa
+from sismoteca.motion.measures import HOUSNER_PERIODS_S, Measures, measure_record
+from sismoteca.motion.periods import HIGH_DAMPINGS
 from sismoteca.motion.processing.record import process_record
 from sismoteca.motion.processing.types import CornerSource, PickOverrides, Problem, ProcessedRecord
 from sismoteca.motion.rotation import rotate_pair
@@ -59,6 +62,7 @@ class Computed:
     measures: Measures | None = None
     hv_ratio: Array | None = None
     waveforms: dict[str, Waveform] = field(default_factory=dict)  # by role
+    kappa: Kappa | None = None
 
     def band(self, *roles: str) -> UsableBand:
         """What all of these channels can use; by default, the two horizontals."""
@@ -134,7 +138,12 @@ def _compute(job: RecordJob, files: StoredFiles) -> Computed:
             assembled.dt_s,
             # From the samples, so that `random` falls the same way in every archive.
             seed=int(job.channels["h1"].pieces[0].digest[:8], 16),
+            more_dampings=[*HIGH_DAMPINGS, *job.recipe.spectra.extra_dampings],
             max_usable_period_s=computed.band().max_usable_period_s,
+        )
+        _mask_unusable(computed.measures, computed, assembled.dt_s)
+        computed.kappa = record_kappa(
+            motion["h1"], motion["h2"], processed, job.recipe.filter.poles
         )
         if "vertical" in motion:
             band = computed.band(*computed.channels)
@@ -156,6 +165,18 @@ def _waveforms(job: RecordJob, processed: ProcessedRecord, offset_s: float) -> d
             name, azimuth_deg, *timing, samples, own.highpass_hz, own.lowpass_hz
         )
     return waveforms
+
+
+def _mask_unusable(measures: Measures, computed: Computed, dt_s: float) -> None:
+    """The measures that have no column to say where they can be used."""
+    band = computed.band()
+    highest_hz = min(band.max_usable_hz or np.inf, 0.4 / dt_s)  # then the anti-alias filter bites
+    measures.eas_m_s[(band.min_usable_hz or 0) > EAS_FREQUENCIES_HZ] = np.nan
+    measures.eas_m_s[highest_hz < EAS_FREQUENCIES_HZ] = np.nan
+    for component, scalars in measures.scalars.items():
+        own = computed.band("vertical") if component == "vertical" else band
+        if (own.max_usable_period_s or np.inf) < HOUSNER_PERIODS_S[1]:
+            scalars["housner_cm"] = np.nan
 
 
 def _findings(job: RecordJob, processed: ProcessedRecord) -> list[Finding]:

@@ -12,7 +12,7 @@ from sismoteca.archive.rows import fingerprint, insert_rows, scalar
 from sismoteca.archive.waveforms import store_waveforms
 from sismoteca.ingest.derive.records.computing import Computed, UsableBand
 from sismoteca.ingest.derive.records.job import RecordJob
-from sismoteca.motion.fourier import FOURIER_FREQUENCIES_HZ
+from sismoteca.motion.fourier import EAS_FREQUENCIES_HZ, FOURIER_FREQUENCIES_HZ
 from sismoteca.motion.measures import Measures
 from sismoteca.motion.periods import NGA_PERIODS_S
 from sismoteca.motion.units import Array
@@ -29,6 +29,7 @@ def store_result(connection: Connection, job: RecordJob, computed: Computed) -> 
     row |= {"findings": [vars(each) for each in computed.findings], **computed.picks._asdict()}
     row |= {"measured": computed.measures is not None, **computed.band()._asdict()}
     row["hv_ratio"] = None if computed.hv_ratio is None else _reals(computed.hv_ratio)
+    row |= computed.kappa._asdict() if computed.kappa else {}
     [[result_id]] = insert_rows(connection, "result", [row], returning="result_id")
     rows = (
         {"result_id": result_id, "role": role, "corner_source": own.corner_source}
@@ -65,12 +66,14 @@ def _store_measures(
     )
     insert_rows(connection, "spectrum", spectra)
     frequencies = grid_id(connection, FOURIER_FREQUENCIES_HZ)
+    fourier = [(name, frequencies, values) for name, values in measures.fourier_m_s.items()]
+    fourier.append(("eas", grid_id(connection, EAS_FREQUENCIES_HZ), measures.eas_m_s))
     amplitudes = (
         whose(component)
-        | {"grid_id": frequencies, "amplitude_m_s": _reals(amplitude_m_s)}
+        | {"grid_id": grid, "amplitude_m_s": _reals(amplitude_m_s)}
         | {"min_usable_hz": band(component).min_usable_hz}
         | {"max_usable_hz": band(component).max_usable_hz}
-        for component, amplitude_m_s in measures.fourier_m_s.items()
+        for component, grid, amplitude_m_s in fourier
     )
     insert_rows(connection, "fourier_spectrum", amplitudes)
 
