@@ -63,7 +63,13 @@ def retire(
     key = f"{entity}_id"
     gone = {"retired": True}
     if entity == "record":
-        gone |= {"status": "rejected", "reason": "retired", "preferred": False}  # type: ignore[dict-item]
+        gone |= {
+            "status": "rejected",
+            "reason": "retired",
+            "preferred": False,
+            "first_of_dataset": False,
+            "twin_id": None,
+        }  # type: ignore[dict-item]
     rows = [{key: old, "merged_into": new or None, **gone} for old, new in successors.items()]
     update_rows(connection, entity, key, rows)
     execute(

@@ -8,7 +8,17 @@ from sqlalchemy import Connection
 from sismoteca.archive.rows import column, execute
 
 # In the order in which they are derived. Keys are code keys, or ids.
-Kind = Literal["station_code", "event_report", "event", "trace", "record", "site"]
+Kind = Literal[
+    "station_code",
+    "event_report",
+    "event",
+    "trace",
+    "record",
+    "twins",
+    "site",
+    "audit_event",
+    "audit_station",
+]
 
 
 def enqueue(connection: Connection, kind: Kind, keys: Iterable[Any]) -> None:

@@ -33,6 +33,7 @@ class Trace(Base):
         Index(None, "claim_id", "start_time"),
         CheckConstraint("dt_s > 0 AND n_samples > 0", name="sampling"),
         one_of("unit", ("m/s2", "counts", "unknown")),
+        one_of("set_aside", ("revised", "outweighed")),
     )
 
     trace_id: Mapped[Serial]
@@ -44,6 +45,7 @@ class Trace(Base):
     given_event: Mapped[str | None] = mapped_column(index=True)  # --event
     given_unit: Mapped[str | None]  # --units
     record_key: Mapped[str]
+    set_aside: Mapped[str | None]  # why another file of its record is used in its place
 
     location: Mapped[str]
     sensor: Mapped[str]

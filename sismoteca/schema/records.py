@@ -63,7 +63,7 @@ class Record(Base):
     provider_processed: Mapped[Flag]
     synthetic: Mapped[Flag]
 
-    # What the record lacks or suffers from by itself; its neighbours may add to the verdict.
+    # What the record lacks or suffers from by itself.
     findings: Mapped[list[Any]] = mapped_column(JSONB, server_default="[]")
     status: Mapped[str] = mapped_column(server_default="waiting")
     reason: Mapped[str | None]
@@ -71,6 +71,9 @@ class Record(Base):
     warnings: Mapped[str | None]
     quality: Mapped[str | None]  # by its own findings; the views add the audit's
     preferred: Mapped[Flag]  # the flatfile's row for its event and site
+    first_of_dataset: Mapped[Flag]  # likewise, if its dataset were the only one
+    twin_id: Mapped[str | None] = refers_to("record.record_id")  # the first of its recording
+    audit_kinds: Mapped[Words]  # of the open findings that cast doubt on it
 
     station_latitude: Mapped[float | None]
     station_longitude: Mapped[float | None]

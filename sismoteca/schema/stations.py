@@ -18,6 +18,8 @@ class Station(Base):
     station_id: Mapped[str] = mapped_column(primary_key=True)
     retired: Mapped[Flag]
     merged_into: Mapped[str | None] = refers_to("station.station_id")
+    # Shared by the stations that twins show to be one site.
+    site_id: Mapped[str | None] = refers_to("station.station_id", index=False)
 
     network: Mapped[str | None]
     code: Mapped[str | None]

@@ -128,16 +128,19 @@ def test_a_repeated_packet_and_blank_locations_change_nothing(archive):
     assert pga_m_s2(archive) == pytest.approx(clean, rel=1e-6)
 
 
-def test_conflicting_copies_reject_one_record_of_ten(archive):
+def test_a_conflicting_packet_casts_doubt_on_one_record_and_costs_none(archive):
     files = [catalogue(), *east_from(AT_PEAK - 100, AT_PEAK + 100, factor=0.5)]
-    for number in range(1, 11):
-        code = f"TST{number % 10}"
+    for code in ("TST1", "TST2"):
         files += [samples.stationxml(station=code), *seed_files(START, CHANNELS, station=code)]
+    files.append(east_from(AT_PEAK - 300, AT_PEAK - 200, factor=0.5)[0])
     put(archive, files)
-    held = archive.sql("SELECT station, flags FROM records WHERE status = 'rejected'")
-    assert list(held.station) == ["TST1"]
-    assert "conflicting_copies" in held["flags"][0]
-    assert len(archive.flatfile()) == 9
+    rows = archive.flatfile().set_index("station")
+    assert (rows.quality["TST1"], "conflicting_copies" in rows["flags"]["TST1"]) == (
+        "doubtful",
+        True,
+    )
+    assert rows.quality["TST2"] != "doubtful"
+    assert rows.pga_g["TST1"] == pytest.approx(rows.pga_g["TST2"], rel=1e-6)
 
 
 def test_a_larger_earthquake_later_in_the_window_is_not_taken_for_the_target(archive):
@@ -196,5 +199,5 @@ def test_the_clean_neighbour_of_a_noisy_sensor_is_served(archive):
 
 def test_a_wrong_gain_shows_beside_a_co_located_sensor(archive):
     records = co_located(archive, {name: x / 4 for name, x in CHANNELS.items()})
-    assert "0.25 times" in records.reason["HN"]
-    assert archive.flatfile().empty
+    assert set(records.status) == {"accepted"}
+    assert len(archive.flatfile()) == 1

@@ -14,6 +14,7 @@ from sismoteca.ingest.derive.events.stage import derive_events
 from sismoteca.ingest.derive.layers import Maps
 from sismoteca.ingest.derive.records.grouping import group_traces
 from sismoteca.ingest.derive.records.stage import derive_records
+from sismoteca.ingest.derive.records.twins import link_twins
 from sismoteca.ingest.derive.sites.stage import derive_sites
 from sismoteca.ingest.derive.stations.stage import derive_stations
 from sismoteca.ingest.intake import reread_stale_files
@@ -44,6 +45,7 @@ def derive(
     derive_events(connection, region, maps, report)
     group_traces(connection)
     derive_records(connection, region, recipe, workers, report)
+    link_twins(connection, region.datasets, report)
     changed_by_records = derive_sites(connection, region.sites, maps)
     report.stations_changed = max(report.stations_changed, len(changed_by_records))
     if report.records_changed + report.events_changed > _CHANGES_WORTH_ANALYSING:

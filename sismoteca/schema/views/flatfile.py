@@ -114,13 +114,23 @@ _COLUMNS: Columns = {
         peak_3c_g="An imported row's one peak for all three components, as SIBER-RISK gives.",
     ),
     **QUALITY,
+    "site_id": (
+        "coalesce(s.site_id, r.station_id)",
+        "The station, or the one that a twin recording shows to be the same site.",
+    ),
 }
 
 VIEWS = [
     View(
         "flatfile",
-        "One accepted or imported record per event and site.",
+        "One accepted or imported record per event and station, and each recording once.",
         f"{_SOURCE} WHERE r.preferred",
+        _COLUMNS,
+    ),
+    View(
+        "flatfile_by_dataset",
+        "The flatfile of each dataset by itself, with the rows that another dataset's hide.",
+        f"{_SOURCE} WHERE r.first_of_dataset",
         _COLUMNS,
     ),
     View(

@@ -5,10 +5,14 @@ from sismoteca.schema.views.definition import Columns, View, plain
 # The one expression of the quality that is served, for the record `r`.
 QUALITY: Columns = {
     "quality": (
-        "r.quality",
+        "CASE WHEN r.audit_kinds = '{}' THEN r.quality ELSE 'doubtful' END",
         "good; fair (sound, within a limit that its warnings state); doubtful (a person should "
         "look); NULL where nothing could be judged, as for an imported row.",
-    )
+    ),
+    "findings": (
+        "nullif(array_to_string(r.audit_kinds, ' '), '')",
+        "Kinds of the open findings in audit that make it doubtful, apart by spaces.",
+    ),
 }
 
 VIEWS = [
@@ -67,6 +71,7 @@ VIEWS = [
                 kappa_min_hz="Low end of the band in which kappa_s was fitted.",
                 kappa_max_hz="High end of that band.",
             ),
+            **plain("r", twin_id="The record that is the same recording and comes before it."),
         },
     ),
     View(
@@ -116,6 +121,7 @@ VIEWS = [
                 n_samples="Number of samples.",
                 unit="m/s2 if the file states a unit of acceleration; else counts or unknown.",
                 peak="Largest absolute sample in that unit, mean removed.",
+                set_aside="revised if a corrected file replaced it; outweighed if a fuller did.",
             ),
         },
     ),

@@ -26,6 +26,10 @@ def distances_from(connection: Connection, event: Any, places: list[tuple[Any, A
     found["epi_azimuth_deg"] = azimuth_deg
     if event.rupture:
         found |= rupture_distances(patches_of(connection, event.rupture), *sites)
+        if event.rupture_kind.startswith("scaled"):
+            # It holds the hypocentre, but its flat patches miss the curved plane by metres.
+            found["rrup_km"] = np.minimum(found["rrup_km"], found["rhypo_km"])
+            found["rjb_km"] = np.minimum(found["rjb_km"], repi_km)
     return [
         _UNKNOWN | {name: _rounded(values[index]) for name, values in found.items()}
         for index in range(len(places))

@@ -154,9 +154,11 @@ def _scaled(quake: Quake, tectonic_class: str | None, slab: Slab) -> Rupture:
         kind, how = "scaled_slab", f"the strike and dip of {guide}"
     else:
         return _none("it has no mechanism, and no slab grid covers it")
-    plane = scaled_plane(mw, tectonic_class, *centre, strike_deg, dip_deg, rake_deg)
+    plane = scaled_plane(
+        mw, tectonic_class, latitude, longitude, depth_km, strike_deg, dip_deg, rake_deg, centroid
+    )
     law = "Wells & Coppersmith 1994" if tectonic_class == "crustal" else "Strasser 2010"
-    source = f"{law} on the {'centroid' if centroid else 'hypocentre'}, with {how}"
+    source = f"{law} on the hypocentre{', towards the centroid' if centroid else ''}, with {how}"
     stored = asdict(plane)
     return _values(kind, source, stored, stored | {"ztor_km": plane.ztor_km, "rake_deg": rake_deg})
 

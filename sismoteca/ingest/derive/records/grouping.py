@@ -1,6 +1,7 @@
 """The grouping stage: which traces are one record.
 
-Those of one sensor that run together in time are, unless they were cut for different earthquakes.
+Those of one sensor that run together in time are, unless they were cut for different earthquakes
+or are different providers' copies.
 """
 
 from collections.abc import Callable, Iterator
@@ -15,9 +16,9 @@ from sqlalchemy import Connection
 from sismoteca.archive.ids import matching_ids
 from sismoteca.archive.rows import fetch, update_rows
 from sismoteca.ingest import pending
+from sismoteca.ingest.derive.records.copies import FiledTrace, part_providers, set_aside
 from sismoteca.ingest.identity import assign_ids
 from sismoteca.motion.units import Array
-from sismoteca.schema.files import Trace
 
 _TRACES_A_BATCH = 3000
 # A shorter break is a gap in one record, and not the start of another.
@@ -36,8 +37,10 @@ _NEIGHBOURS = """
             ON other.station_id = own.station_id OR other.claim_id = own.claim_id
         WHERE t.trace_id = ANY(:ids) AND other.kind = 'header')
     SELECT t.*, CAST(extract(epoch FROM t.start_time) AS float8) AS seconds,
-        coalesce(c.station_id, 'claim ' || c.claim_id) AS site, c.code
-    FROM store.trace t JOIN store.station_claim c USING (claim_id) WHERE t.trace_id IN (
+        coalesce(c.station_id, 'claim ' || c.claim_id) AS site, c.code,
+        f.format, f.name AS file_name, f.modified_at
+    FROM store.trace t JOIN store.station_claim c USING (claim_id)
+    JOIN store.raw_file f ON f.sha256 = t.sha256 WHERE t.trace_id IN (
         SELECT trace_id FROM seed
         UNION SELECT t.trace_id FROM seed JOIN store.trace t USING (record_id)
         UNION SELECT t.trace_id FROM seed JOIN store.trace t ON t.claim_id = seed.namesake
@@ -52,19 +55,12 @@ _SAME_WINDOW = 0.8  # the overlap, as a share of the longer trace
 _QUIET_S, _QUIET_SHARE = 10.0, 0.1  # of the peak
 
 
-class _Trace(Trace):
-    __abstract__ = True
-    site: str
-    code: str
-    seconds: float  # its start since 1970; NULL without a start time
-
-
 @dataclass
 class _Window:
-    traces: list[_Trace]
+    traces: list[FiledTrace]
 
     @cached_property
-    def strongest(self) -> _Trace:
+    def strongest(self) -> FiledTrace:
         return max(self.traces, key=lambda t: (not t.auxiliary, t.peak, t.digest))
 
     @property
@@ -77,7 +73,7 @@ class _Window:
 
 
 def group_traces(connection: Connection) -> None:
-    def samples_of(trace: _Trace) -> Array:
+    def samples_of(trace: FiledTrace) -> Array:
         from sismoteca.ingest.derive.records.assembly import traces_of
 
         sql = "SELECT name, compressed, flags FROM store.raw_file WHERE sha256 = :sha256"
@@ -93,15 +89,19 @@ def group_traces(connection: Connection) -> None:
     while keys := pending.peek(connection, "trace", _TRACES_A_BATCH):
         traces = _with_neighbours(connection, [int(key) for key in keys])
         groups = [
-            part for run in match_traces(traces, event_of) for part in part_windows(run, samples_of)
+            copy
+            for run in match_traces(traces, event_of)
+            for window in part_windows(run, samples_of)
+            for copy in part_providers(window, samples_of)
         ]
+        aside = {k: why for group in groups for k, why in set_aside(group, samples_of).items()}
         groups.sort(key=_first_trace)  # or new ids would follow the server's query plan
         earlier_ids = [[trace.record_id for trace in group] for group in groups]
         record_ids = assign_ids(connection, "record", earlier_ids)
         rows = [
-            {"trace_id": trace.trace_id, "record_id": record_id}
+            {"trace_id": t.trace_id, "record_id": record_id, "set_aside": aside.get(t.trace_id)}
             for record_id, group in zip(record_ids, groups, strict=True)
-            for trace in group
+            for t in group
         ]
         update_rows(connection, "trace", "trace_id", rows)
         pending.enqueue(connection, "record", {*record_ids, *(t.record_id for t in traces)})
@@ -109,9 +109,11 @@ def group_traces(connection: Connection) -> None:
         connection.commit()
 
 
-def match_traces(traces: list[_Trace], event_of: Callable[[str], str]) -> Iterator[list[_Trace]]:
+def match_traces(
+    traces: list[FiledTrace], event_of: Callable[[str], str]
+) -> Iterator[list[FiledTrace]]:
     """One sensor's traces that run together in time; without a time, those with one key."""
-    sensors: dict[tuple[Any, ...], list[_Trace]] = {}
+    sensors: dict[tuple[Any, ...], list[FiledTrace]] = {}
     for t in traces:
         unplaced = t.record_key if t.seconds is None or not t.code else None
         sensor = t.site, t.location, t.sensor, t.provider_processed, t.synthetic, t.seconds is None
@@ -119,14 +121,14 @@ def match_traces(traces: list[_Trace], event_of: Callable[[str], str]) -> Iterat
     for own in sensors.values():
         for run in [own] if own[0].seconds is None else _runs(own):
             # The user may know that overlapping windows were cut for different earthquakes.
-            by_event: dict[str | None, list[_Trace]] = {}
+            by_event: dict[str | None, list[FiledTrace]] = {}
             for t in run:
                 by_event.setdefault(t.given_event and event_of(t.given_event), []).append(t)
             yield from by_event.values() if len(by_event.keys() - {None}) > 1 else [run]
 
 
-def _runs(traces: list[_Trace]) -> Iterator[list[_Trace]]:
-    run: list[_Trace] = []
+def _runs(traces: list[FiledTrace]) -> Iterator[list[FiledTrace]]:
+    run: list[FiledTrace] = []
     end_s = 0.0
     for trace in sorted(traces, key=lambda trace: (trace.seconds, trace.sha256, trace.position)):
         same_file = any(trace.sha256 == earlier.sha256 for earlier in run)
@@ -139,12 +141,12 @@ def _runs(traces: list[_Trace]) -> Iterator[list[_Trace]]:
     yield run
 
 
-def _first_trace(group: list[_Trace]) -> tuple[Any, ...]:
+def _first_trace(group: list[FiledTrace]) -> tuple[Any, ...]:
     return min((t.seconds or 0, t.code or "", t.sha256, t.position) for t in group)
 
 
-def _with_neighbours(connection: Connection, trace_ids: list[int]) -> list[_Trace]:
-    traces: dict[int, _Trace] = {}
+def _with_neighbours(connection: Connection, trace_ids: list[int]) -> list[FiledTrace]:
+    traces: dict[int, FiledTrace] = {}
     while trace_ids:
         found = fetch(connection, _NEIGHBOURS, ids=trace_ids, gap=_GAP_WITHIN_A_FILE_S)
         seen = traces.keys() | trace_ids
@@ -153,7 +155,9 @@ def _with_neighbours(connection: Connection, trace_ids: list[int]) -> list[_Trac
     return list(traces.values())
 
 
-def part_windows(run: list[_Trace], samples_of: Callable[[_Trace], Array]) -> list[list[_Trace]]:
+def part_windows(
+    run: list[FiledTrace], samples_of: Callable[[FiledTrace], Array]
+) -> list[list[FiledTrace]]:
     """A window that holds a burst of shaking whole, from quiet to quiet, is a record by itself.
 
     Parts of one record never do, or else they hold the same burst. They stay together.
@@ -165,7 +169,7 @@ def part_windows(run: list[_Trace], samples_of: Callable[[_Trace], Array]) -> li
         for one, other in combinations(windows, 2)
     ):
         return [run]  # the usual case, for which no file is read
-    records: list[tuple[Span, list[_Trace]]] = []
+    records: list[tuple[Span, list[FiledTrace]]] = []
     rest: list[_Window] = []
     for window in sorted(windows, key=lambda each: (each.peak_s, each.strongest.digest)):
         trace = window.strongest
@@ -199,13 +203,13 @@ def whole_burst_s(samples: Array, dt_s: float) -> Span | None:
     return float(edges_s[lulls[~after][-1] + 1]), float(edges_s[lulls[after][0]])
 
 
-def _windows(run: list[_Trace]) -> list[_Window]:
+def _windows(run: list[FiledTrace]) -> list[_Window]:
     """Traces of one file, or of much the same span, were cut together."""
 
-    def together(one: _Trace, other: _Trace) -> bool:
+    def together(one: FiledTrace, other: FiledTrace) -> bool:
         return one.sha256 == other.sha256 or _shared(_span(one), _span(other)) >= _SAME_WINDOW
 
-    groups: list[list[_Trace]] = []
+    groups: list[list[FiledTrace]] = []
     for trace in run:
         near = [group for group in groups if any(together(trace, each) for each in group)]
         groups = [group for group in groups if all(group is not each for each in near)]
@@ -213,7 +217,7 @@ def _windows(run: list[_Trace]) -> list[_Window]:
     return [_Window(group) for group in groups]
 
 
-def _span(trace: _Trace) -> Span:
+def _span(trace: FiledTrace) -> Span:
     return trace.seconds, trace.seconds + trace.dt_s * trace.n_samples
 
 

@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from sismoteca.archive.rows import fetch, group_by
 from sismoteca.ingest.corrections import corrected_values, corrections_in_force
 from sismoteca.ingest.derive.records.calibration import Calibration, calibrate, end_time
-from sismoteca.ingest.derive.records.findings import Finding, rejects, waits_for
+from sismoteca.ingest.derive.records.findings import Finding, rejects, waits_for, warns
 from sismoteca.ingest.derive.records.job import ChannelJob, Piece, RecordJob, Seismometer
 from sismoteca.ingest.derive.records.rows import ResponseRow, TraceRow
 from sismoteca.motion.processing.recipe import Recipe
@@ -104,12 +104,15 @@ def plan_record(
     corrections: list[Correction],
     recipe: Recipe,
 ) -> Plan:
+    aside = [trace for trace in traces if trace.set_aside]
+    traces = [trace for trace in traces if not trace.set_aside]
     channels = [
         _Channel(own, [calibrate(trace, responses.get(trace.code_key, [])) for trace in own])
         for _, own in sorted(group_by(traces, "channel").items())
     ]
     sensing = [channel for channel in channels if not channel.traces[0].auxiliary]
     roles, findings = _assign_roles(sensing)
+    findings += map(_set_aside, aside)
     usable = {}
     for role, channel in roles.items():
         own = [finding for each in channel.calibrations for finding in each.findings]
@@ -134,6 +137,13 @@ def plan_record(
         findings=findings,
         job=_job(usable, traces, corrected_values(corrections), recipe) if ready else None,
     )
+
+
+def _set_aside(trace: TraceRow) -> Finding:
+    if trace.set_aside == "revised":
+        return warns("revised", f"{trace.channel}: a corrected file replaced {trace.file_name}")
+    message = f"{trace.channel}: {trace.file_name} has other samples, and was set aside"
+    return warns("conflicting_copies", message)
 
 
 def _assign_roles(channels: list[_Channel]) -> tuple[dict[str, _Channel], list[Finding]]:

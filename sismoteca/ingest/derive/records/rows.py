@@ -9,7 +9,6 @@ from typing import Any
 
 from sismoteca.ingest.derive.records.findings import Finding
 from sismoteca.schema.files import Response, Trace
-from sismoteca.schema.results import Result
 
 
 class TraceRow(Trace):
@@ -47,12 +46,11 @@ class Link:
     imported: bool = False
     findings: list[Finding]
     described: dict[str, Any] = field(default_factory=dict)  # its other columns, by name
-    result: Result | None = None  # loaded for the verdict
 
     @property
     def pair(self) -> tuple[str | None, str | None]:
         return self.event_id, self.station_id
 
     def columns(self) -> dict[str, Any]:
-        own = {name: v for name, v in vars(self).items() if name not in ("described", "result")}
+        own = {name: v for name, v in vars(self).items() if name != "described"}
         return self.described | own | {"findings": [vars(each) for each in self.findings]}
