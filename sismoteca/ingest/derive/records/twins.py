@@ -74,7 +74,6 @@ def link_twins(connection: Connection, datasets: list[str], report: Report) -> N
         changed = choose_rows(connection, ((r.event_id, r.station_id) for r in linked), datasets)
         report.records_changed = max(report.records_changed, len(changed))
         _join_sites(connection)
-        pending.enqueue(connection, "audit_event", event_ids)
         pending.done(connection, "twins", event_ids)
         connection.commit()
 
