@@ -8,7 +8,12 @@ import numpy as np
 from sismoteca.errors import SismotecaError
 from sismoteca.io.writers.obspy_layouts import mseed_files, sac_files
 from sismoteca.io.writers.output import Folder
-from sismoteca.io.writers.text_layouts import at2_files, columns_files, esm_files
+from sismoteca.io.writers.text_layouts import (
+    at2_files,
+    columns_files,
+    esm_files,
+    single_column_files,
+)
 from sismoteca.io.writers.waveforms import Channel, Header
 
 Writer = Callable[[Header, list[Channel]], list[tuple[str, bytes]]]
@@ -20,15 +25,18 @@ LAYOUTS: dict[str, Writer] = {
     "esm": esm_files,
     "columns": columns_files,
 }
-
+# These have no header, so other programs read them and `ingest` cannot.
+_BARE: dict[str, Writer] = dict.fromkeys(("opensees", "etabs"), single_column_files)
 
 UNITS = {"mseed": "m/s2", "sac": "nm/s2", "at2": "g", "esm": "cm/s2", "columns": "m/s2"}
+UNITS |= dict.fromkeys(_BARE, "g")
 
 
 def find_layout(name: str) -> Writer:
-    if name.lower() not in LAYOUTS:
-        raise SismotecaError(f"no layout is called {name!r}. There are: {', '.join(LAYOUTS)}")
-    return LAYOUTS[name.lower()]
+    known = LAYOUTS | _BARE
+    if name.lower() not in known:
+        raise SismotecaError(f"no layout is called {name!r}. There are: {', '.join(known)}")
+    return known[name.lower()]
 
 
 def write_waveforms(

@@ -44,7 +44,7 @@ def mseed_files(header: Header, channels: list[Channel]) -> list[tuple[str, byte
     stream, out = to_stream(header, channels), io.BytesIO()
     for trace in stream:
         stats = trace.stats
-        stats.network = _SYNTHETIC_NETWORK if header.synthetic else short_code(header.network, 2)
+        stats.network = _SYNTHETIC_NETWORK if header.is_altered else short_code(header.network, 2)
         stats.station = short_code(header.station, 5)
         stats.location = short_code(header.location, 2)
     stream.write(out, format="MSEED", encoding="FLOAT64")
@@ -78,7 +78,7 @@ def sac_files(header: Header, channels: list[Channel]) -> list[tuple[str, bytes]
             "imagtyp": header.mw and "imw",
             "kuser0": "nm/s2",
             "kuser1": "PROCESSD" if header.processed else "RAW",
-            "kuser2": "SYNTHETC" * header.synthetic,
+            "kuser2": "SYNTHETC" * header.is_altered,
             "user0": channel.highpass_hz,
             "user1": channel.lowpass_hz,
             "ko": "APPROX" * header.has_rough_origin,

@@ -15,7 +15,8 @@ from sismoteca.motion.units import G_M_S2
 
 def at2_files(header: Header, channels: list[Channel]) -> list[tuple[str, bytes]]:
     state = "PROCESSED" if header.processed else "RAW, NOT FILTERED"
-    title = f"SISMOTECA {'SYNTHETIC ' * header.synthetic}STRONG MOTION RECORD, {state}"
+    marks = f"SCALED BY {header.scale:.6g} " if header.scale else ""
+    title = f"SISMOTECA {marks}{'SYNTHETIC ' * header.synthetic}STRONG MOTION RECORD, {state}"
     origin_time = header.origin_time and header.origin_time.astimezone(UTC)
     date = [f"{origin_time.month}/{origin_time.day}/{origin_time.year}"] if origin_time else []
     names = [
@@ -114,7 +115,7 @@ def _esm_header(header: Header, channel: Channel, code: str) -> dict[str, object
         **blank("DATA_TIMESTAMP_YYYYMMDD_HHMMSS DATA_LICENSE DATA_CITATION DATA_CREATOR"),
         **blank("ORIGINAL_DATA_MEDIATOR_CITATION ORIGINAL_DATA_MEDIATOR"),
         **blank("ORIGINAL_DATA_CREATOR_CITATION ORIGINAL_DATA_CREATOR"),
-        "USER1": "SYNTHETIC" * header.synthetic,
+        "USER1": "SYNTHETIC" * header.is_altered,
         "USER2": channel.pointing,
         "USER3": f"Sismoteca record {header.record_id}",
         "USER4": f"origin time known to {header.time_precision_s:g} s" * header.has_rough_origin,
@@ -146,10 +147,11 @@ def columns_files(header: Header, channels: list[Channel]) -> list[tuple[str, by
         "processed": str(header.processed).lower(),
         "highpass_hz": max((c.highpass_hz for c in banded if c.highpass_hz), default=None),
         "lowpass_hz": min((c.lowpass_hz for c in banded if c.lowpass_hz), default=None),
-        "synthetic": "true" * header.synthetic,
+        "synthetic": "true" * header.is_altered,
         "azimuths_deg": None if None in azimuths_deg else " ".join(map(_text, azimuths_deg)),
         "record_id": header.record_id,
-        "note": "SYNTHETIC motion, not a recording" * header.synthetic,
+        "note": "SYNTHETIC motion, not a recording" * header.synthetic
+        or (header.scale and f"a recording scaled by {header.scale:.6g}"),
     }
     lines = [f"# {key}: {_text(value)}" for key, value in fields.items() if _text(value)]
     out = io.BytesIO()
@@ -159,6 +161,17 @@ def columns_files(header: Header, channels: list[Channel]) -> list[tuple[str, by
     formats = ["%.12g"] + ["%.9g"] * len(columns)
     np.savetxt(out, np.column_stack([times_s, *columns]), fmt=formats, delimiter=",")
     return [(".csv", out.getvalue())]
+
+
+def single_column_files(header: Header, channels: list[Channel]) -> list[tuple[str, bytes]]:
+    """Only a value a line, as OpenSees and ETABS read. The name has the step and the unit."""
+    return [
+        (
+            f"_{channel.name}_dt{header.dt_s:.12g}s_g.txt",
+            _joined([f"{value:.7E}" for value in (channel.acceleration_m_s2 / G_M_S2).tolist()]),
+        )
+        for channel in channels
+    ]
 
 
 def _text(value: object) -> str:

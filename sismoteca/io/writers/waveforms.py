@@ -20,6 +20,7 @@ class Header:
     start_time: datetime | None = None
     processed: bool = True
     synthetic: bool = False
+    scale: float | None = None  # by which the recorded samples were multiplied
     record_id: str = ""
 
     network: str = ""
@@ -42,6 +43,11 @@ class Header:
     depth_km: float | None = None
     mw: float | None = None
     repi_km: float | None = None
+
+    @property
+    def is_altered(self) -> bool:
+        """Whether it must never be read back as what the ground did."""
+        return self.synthetic or self.scale is not None
 
     @property
     def has_rough_origin(self) -> bool:

@@ -55,7 +55,7 @@ def read(file: SourceFile) -> Contents:
         provider_processed=True,
         provider_highpass_hz=_corner_hz("HP", series),
         provider_lowpass_hz=_corner_hz("LP", series),
-        synthetic="SYNTHETIC" in title.upper(),
+        synthetic="SYNTHETIC" in title.upper() or title.startswith("SISMOTECA SCALED"),
     )
     contents.traces.append(checked(trace))
     return contents
