@@ -106,6 +106,11 @@ class SiteRules(Settings):
     )
     least_hv_records: int = Field(default=1, ge=1, description="For an f0 from earthquake records.")
     least_proxy_records: int = Field(default=3, ge=1, description="For a Vs30 from that f0.")
+    kappa_slope_s_km: float = Field(
+        default=5e-5,
+        gt=0,
+        description="Usual growth of kappa with distance, 1 / (Q × Vs); few records lean on it.",
+    )
     stable_region: bool = Field(default=False, description="Which of Wald & Allen's tables serves.")
     proxy_weights: ProxyWeights = ProxyWeights()
 

@@ -10,14 +10,15 @@ from sismoteca.motion.processing.types import ProcessedRecord, Window
 from sismoteca.motion.resampling import fft_length
 from sismoteca.motion.units import Array
 
-LEAST_BAND_HZ = 10.0
+LEAST_BAND_HZ = 10
 
 _LEAST_SNR = 3.0
 _LOWEST_HZ = 5.0
 # The spectrum peaks above both the source's corner and the site's main resonance.
 _ABOVE_PEAK = 1.5
-# Higher up, strong shaking makes noise of its own, which the time before P cannot show.
-_HIGHEST_HZ = 35.0
+# Higher up, shaking sets housings ringing and the spectrum levels off, which the time before P
+# cannot show. A band passes the first limit only if it started too high to be wide enough.
+_USUAL_END_HZ, _HIGHEST_HZ = 25, 35
 _BELOW_LOWPASS = 1.25  # the end of the usable band
 _NYQUIST_SHARE = 0.75  # anti-alias filters start at 0.8
 _LEAST_WINDOW_S = 2.0  # gives two independent amplitudes to a hertz
@@ -100,6 +101,7 @@ def fit_kappa(power: Array, trusted: np.ndarray) -> Kappa | None:
     steadied = np.convolve(power, [1, 2, 1], "same")
     low = math.ceil(max(_LOWEST_HZ, _ABOVE_PEAK * np.argmax(steadied * trusted)))
     high = low + int(np.argmin(np.append((trusted & (power > 0))[low:], False))) - 1
+    high = min(high, max(_USUAL_END_HZ, low + LEAST_BAND_HZ))
     if high - low < LEAST_BAND_HZ:
         return None
     across_hz = np.arange(low, high + 1) - (low + high) / 2

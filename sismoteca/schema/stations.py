@@ -43,6 +43,11 @@ class Station(Base):
     ec8_class: Mapped[str | None]
     idini_class: Mapped[str | None]
     slope: Mapped[float | None]
+    f0_sigma: Mapped[float | None]
+    f0_records: Mapped[int | None]
+    kappa0_s: Mapped[float | None]
+    kappa0_error_s: Mapped[float | None]
+    kappa0_records: Mapped[int | None]
 
 
 class StationClaim(Base):

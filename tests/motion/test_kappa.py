@@ -28,7 +28,7 @@ def test_a_planted_kappa_is_found_within_its_error(kappa_s):
 
 def test_noise_ends_the_band_before_it_flattens_the_slope():
     found = [planted_kappa(0.06, seed, noise_m_s2=0.003) for seed in range(12)]
-    assert max(each.kappa_max_hz for each in found) < 25
+    assert max(each.kappa_max_hz for each in found) < 20
     assert np.mean([each.kappa_s for each in found]) == pytest.approx(0.06, abs=0.002)
     assert planted_kappa(0.06, noise_m_s2=0.03) is None
 

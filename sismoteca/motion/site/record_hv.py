@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from sismoteca.errors import SismotecaError
-from sismoteca.motion.site.peaks import is_flat, peaks_of
+from sismoteca.motion.site.peaks import LEAST_AMPLITUDE, Peak, is_flat, peaks_of
 from sismoteca.motion.units import Array
 
 HV_FREQUENCIES_HZ: Array = np.geomspace(0.1, 25.0, 97)  # forty a decade
@@ -21,6 +21,9 @@ _STEADY_CYCLES = 30.0  # with as many, H/V of random motion scatters by about 0.
 _VOICE_WIDTH = 1 / (2 * math.pi * math.sqrt(2))  # sigma of a voice's power, in ln frequency
 _NYQUIST_SHARE = 0.8  # beyond it lies the recorder's anti-alias filter
 _ENOUGH_RECORDS = 3
+# Of one record's ln H/V. It weighs as two records: a few may agree by chance.
+_OWN_SCATTER, _OWN_SCATTER_WEIGHT = 0.2, 2
+_CLEAR_BY = 2.0  # standard errors of the mean curve
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class HvCurve:
     f0_hz: float | None
     amplitude: float | None  # at f0
     flat: bool
+    f0_sigma: float | None = None  # of ln f0
 
     @property
     def conclusive(self) -> bool:
@@ -110,7 +114,7 @@ def s_transform_voice(spectra: NDArray[np.complex128], cycles: float) -> NDArray
 
 
 def pooled_hv(ratios: ArrayLike) -> HvCurve:
-    """The geometric mean of a station's records (one a row), and its highest peak."""
+    """The geometric mean of a station's records (one a row), with its highest peak if clear."""
     table = np.asarray(ratios, dtype=np.float64)
     if table.size and (table.ndim > 2 or table.shape[-1:] != HV_FREQUENCIES_HZ.shape):
         raise SismotecaError(f"each record's H/V needs {HV_FREQUENCIES_HZ.size} frequencies")
@@ -122,9 +126,14 @@ def pooled_hv(ratios: ArrayLike) -> HvCurve:
 
     logs = np.log(np.where(known, table, 1.0))
     mean = logs.sum(axis=0) / np.maximum(counts, 1)
-    variance = (known * (logs - mean) ** 2).sum(axis=0) / np.maximum(counts - 1, 1)
+    squares = (known * (logs - mean) ** 2).sum(axis=0)
+    variance = squares / np.maximum(counts - 1, 1)
     ratio = np.where(enough, np.exp(mean), np.nan)
-    peak = next(iter(peaks_of(HV_FREQUENCIES_HZ, ratio)), None)
+    steadied = (squares + _OWN_SCATTER_WEIGHT * _OWN_SCATTER**2) / (
+        counts - 1 + _OWN_SCATTER_WEIGHT
+    )
+    errors = np.sqrt(steadied / np.maximum(counts, 1))
+    peak = _clear_peak(ratio, errors)
     return HvCurve(
         frequency_hz=HV_FREQUENCIES_HZ,
         ratio=ratio,
@@ -133,4 +142,33 @@ def pooled_hv(ratios: ArrayLike) -> HvCurve:
         f0_hz=peak.frequency_hz if peak else None,
         amplitude=peak.amplitude if peak else None,
         flat=is_flat(HV_FREQUENCIES_HZ, ratio),
+        f0_sigma=peak and _f0_sigma(peak, ratio, errors, np.where(known, table, 0)),
     )
+
+
+def _clear_peak(ratio: Array, errors: Array) -> Peak | None:
+    """The highest peak, unless the scatter of ln `ratio` could have made it."""
+    peak = next(iter(peaks_of(HV_FREQUENCIES_HZ, ratio)), None)
+    if peak is None:
+        return None
+    top = _place(peak)
+    lowest = peak.amplitude * math.exp(-_CLEAR_BY * errors[top])
+    stands_out = max(np.nanmin(ratio[:top]), np.nanmin(ratio[top:])) < lowest
+    return peak if stands_out and lowest > LEAST_AMPLITUDE else None
+
+
+def _f0_sigma(peak: Peak, ratio: Array, errors: Array, table: Array) -> float:
+    """The scatter of the records' own peaks, each sought within an octave.
+
+    The mean curve adds where else its top could be, within its error. That is all that one record
+    can tell, and it shows a rival peak however far off.
+    """
+    apart = np.log(HV_FREQUENCIES_HZ / peak.frequency_hz)
+    top = _place(peak)
+    rivals = ratio >= ratio[top] * math.exp(-errors[top])
+    near = table[table[:, top] > 0] * (np.abs(apart) <= math.log(2))
+    return math.sqrt(np.mean(apart[near.argmax(axis=1)] ** 2) + np.mean(apart[rivals] ** 2))
+
+
+def _place(peak: Peak) -> int:
+    return int(np.abs(np.log(HV_FREQUENCIES_HZ / peak.frequency_hz)).argmin())

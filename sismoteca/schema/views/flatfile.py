@@ -118,6 +118,14 @@ _COLUMNS: Columns = {
         "coalesce(s.site_id, r.station_id)",
         "The station, or the one that a twin recording shows to be the same site.",
     ),
+    "f0_sigma": (
+        "CASE WHEN r.f0_hz IS NULL THEN s.f0_sigma END",
+        "Scatter of f0_hz, natural log, if it is from the station's earthquake records.",
+    ),
+    "f0_records": (
+        "CASE WHEN r.f0_hz IS NULL THEN s.f0_records END",
+        "Earthquake records behind f0_hz; NULL if it has another source.",
+    ),
 }
 
 VIEWS = [

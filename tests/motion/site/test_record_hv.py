@@ -74,3 +74,22 @@ def test_pooling_is_geometric_and_needs_company():
     assert (curve.n_records, curve.f0_hz) == (3, None)
     assert (curve.ratio[-1], curve.sigma[-1]) == pytest.approx((1, 1))
     assert np.isnan(curve.ratio[0])
+
+
+def bump(height, f0_hz, width=0.2):
+    return 1 + (height - 1) * np.exp(-0.5 * (np.log(HV_FREQUENCIES_HZ / f0_hz) / width) ** 2)
+
+
+def test_a_low_peak_needs_records_that_repeat_it():
+    assert not pooled_hv([bump(2.2, 0.52)]).conclusive
+    assert not pooled_hv([bump(2.6, 0.52)]).conclusive
+    assert pooled_hv([bump(2.6, 0.52)] * 5).f0_hz == pytest.approx(0.52, rel=0.01)
+    assert not pooled_hv([bump(height, 0.52) for height in (1.2, 8, 1.5, 6, 1.4)]).conclusive
+
+
+def test_the_scatter_of_f0_shows_wandering_peaks_and_a_rival():
+    planted_hz = 3 * np.exp(np.random.default_rng(0).normal(0, 0.2, 60))
+    curve = pooled_hv([bump(6, f0_hz, 0.4) for f0_hz in planted_hz])
+    assert curve.f0_sigma == pytest.approx(np.log(planted_hz).std(), rel=0.15)
+    assert pooled_hv([bump(5, 1)]).f0_sigma < 0.1
+    assert pooled_hv([bump(5, 1) * bump(4.8, 6)]).f0_sigma > 1

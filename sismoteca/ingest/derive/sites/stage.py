@@ -1,6 +1,6 @@
 """The site stage: each station's f0, Vs30 and classes, from claims, records and maps (§3.3.1)."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
@@ -10,18 +10,43 @@ from sismoteca.archive.settings import current_region, put_setting
 from sismoteca.ingest import pending
 from sismoteca.ingest.corrections import corrected_values, corrections_in_force
 from sismoteca.ingest.derive.layers import Maps
-from sismoteca.ingest.derive.sites.curves import Curve, noise_curves, record_curves
+from sismoteca.ingest.derive.sites.curves import (
+    Curve,
+    RecordCurve,
+    noise_curves,
+    record_curves,
+    site_kappas,
+)
 from sismoteca.ingest.station_claims import RANKED_CLAIMS, Claim
+from sismoteca.motion.kappa import SiteKappa
 from sismoteca.motion.maps import is_backarc
 from sismoteca.motion.site.classes import ec8_class, nehrp_class
 from sismoteca.motion.site.proxies import ProxyWeights, combine_proxies, refit_weights
 from sismoteca.motion.site.slope import slope_or_reason, vs30_from_slope
+from sismoteca.schema.stations import Station
 
-Row = dict[str, Any]
+Corrected = dict[str, Any]  # a curator's values, by field
 
 _STATIONS_A_BATCH = 200
 # By whether it is imported, and whether it is measured. Our own proxies come after all of these.
 _TRUST = [(False, True), (False, None), (True, True), (False, False), (True, None), (True, False)]
+
+
+class _Fundamental(NamedTuple):
+    """A source without a frequency is a flat curve."""
+
+    f0_hz: float | None = None
+    f0_source: str | None = None
+    f0_sigma: float | None = None
+    f0_records: int | None = None
+
+
+class _Estimate(NamedTuple):
+    method: str
+    vs30_m_s: float | None
+    vs30_sigma: float | None
+    vs30_measured: bool | None
+    vs30_source: str | None
 
 
 def derive_sites(connection: Connection, rules: SiteRules, maps: Maps) -> set[str]:
@@ -61,61 +86,61 @@ def _derive_batch(
     claims = group_by(fetch(connection, sql, ids=station_ids), "station_id")
     corrections = corrections_in_force(connection, "station", station_ids)
     of_records = record_curves(connection, station_ids, rules.least_hv_records)
+    kappas = site_kappas(connection, station_ids, rules)
     values, estimate_rows, curve_rows = [], [], []
     for station in stations:
         whose = {"station_id": station.station_id}
         own = claims.get(station.station_id, [])
         corrected = corrected_values(corrections.get(station.station_id, []))
-        pooled, idini_class = of_records.get(station.station_id, (None, None))
+        pooled, idini_class = of_records.get(station.station_id, RecordCurve())
         curves = noise_curves(own) + ([pooled] if pooled else [])
         f0 = _f0(own, curves, corrected)
         slope, slope_source = _slope(station, maps)
         estimates = _claimed(own, corrected, rules)
-        thin = pooled and (pooled.n_records or 0) < rules.least_proxy_records
         # The peak of one or two records is as often their source's or path's as the site's.
-        unfit = pooled and thin and (f0["f0_source"] or "").startswith(pooled.row["source"])
-        estimates += _inferred(dict.fromkeys(f0) if unfit else f0, slope, slope_source, rules)
+        thin = f0.f0_records is not None and f0.f0_records < rules.least_proxy_records
+        estimates += _inferred(_Fundamental() if thin else f0, slope, slope_source, rules)
+        kappa = kappas.get(station.station_id)
         values.append(
             whose
-            | f0
-            | _preferred_vs30(estimates[0] if estimates else {}, corrected, rules)
+            | f0._asdict()
+            | (kappa._asdict() if kappa else dict.fromkeys(SiteKappa._fields))
+            | _preferred_vs30(estimates, corrected, rules)
             | {"slope": slope and round(slope, 6), "idini_class": idini_class}
             | {"backarc": _backarc(station, own, corrected, rules, maps)}
         )
-        estimate_rows += [whose | {"rank": rank} | each for rank, each in enumerate(estimates, 1)]
-        curve_rows += [whose | curve.row for curve in curves]
+        estimate_rows += [
+            whose | {"rank": rank} | each._asdict() for rank, each in enumerate(estimates, 1)
+        ]
+        curve_rows += [whose | curve.row() for curve in curves]
     replace_parts(connection, "vs30_estimate", "station_id", station_ids, estimate_rows)
     replace_parts(connection, "hv_curve", "station_id", station_ids, curve_rows)
     return update_rows(connection, "station", "station_id", values)
 
 
-def _f0(claims: list[Claim], curves: list[Curve], corrected: Row) -> Row:
-    """A source without a frequency is a flat curve."""
-
-    def stated(imported: bool) -> list[tuple[float | None, str | None]]:
+def _f0(claims: list[Claim], curves: list[Curve], corrected: Corrected) -> _Fundamental:
+    def stated(imported: bool) -> list[_Fundamental]:
         return [
-            (claim.f0_hz, claim.file_name)
+            _Fundamental(claim.f0_hz, claim.file_name)
             for claim in claims
             if claim.f0_hz and not claim.hv_curve and (claim.kind == "imported") == imported
         ]
 
-    found = [
-        (curve.row["f0_hz"], curve.row["source"] + ("" if curve.row["f0_hz"] else ": no peak"))
-        for curve in curves
-        if curve.conclusive
-    ]
-    offers = stated(imported=False) + found + stated(imported=True)
     if "f0_hz" in corrected:
-        offers = [(corrected["f0_hz"], corrected["f0_hz"] and "curator")]
-    f0_hz, source = offers[0] if offers else (None, None)
-    return {"f0_hz": f0_hz, "f0_source": source}
+        return _Fundamental(corrected["f0_hz"], corrected["f0_hz"] and "curator")
+    found = [
+        _Fundamental(c.f0_hz, c.source + ("" if c.f0_hz else ": no peak"), c.f0_sigma, c.n_records)
+        for c in curves
+        if c.conclusive
+    ]
+    return next(iter(stated(imported=False) + found + stated(imported=True)), _Fundamental())
 
 
-def _slope(station: Any, maps: Maps) -> tuple[float | None, str]:
+def _slope(station: Station, maps: Maps) -> tuple[float | None, str]:
     """With its DEM, or why there is none; "" if the archive has no DEM."""
     reasons = []
     for name, dem in maps.dems:
-        if station.latitude is None:
+        if station.latitude is None or station.longitude is None:
             return None, "the station has no coordinates"
         slope, reason = slope_or_reason(dem, station.latitude, station.longitude)
         if slope is not None:
@@ -124,7 +149,7 @@ def _slope(station: Any, maps: Maps) -> tuple[float | None, str]:
     return None, "; ".join(reasons)
 
 
-def _claimed(claims: list[Claim], corrected: Row, rules: SiteRules) -> list[Row]:
+def _claimed(claims: list[Claim], corrected: Corrected, rules: SiteRules) -> list[_Estimate]:
     def sigma(measured: bool | None) -> float:
         kind = {True: "measured", False: "inferred", None: "unstated"}[measured]
         return getattr(rules, f"{kind}_vs30_sigma")
@@ -134,7 +159,7 @@ def _claimed(claims: list[Claim], corrected: Row, rules: SiteRules) -> list[Row]
         key=lambda c: (_TRUST.index((c.kind == "imported", c.vs30_measured)), c.profile is None),
     )
     estimates = [
-        _estimate(
+        _Estimate(
             "profile" if claim.profile else claim.kind,
             claim.vs30_m_s,
             # An inversion's own spread leaves out the error of the measurement.
@@ -146,47 +171,41 @@ def _claimed(claims: list[Claim], corrected: Row, rules: SiteRules) -> list[Row]
     ]
     if "vs30_m_s" in corrected:
         vs30_m_s, measured = corrected["vs30_m_s"], corrected.get("vs30_measured")
-        own = _estimate("curator", vs30_m_s, vs30_m_s and sigma(measured), measured, "curator")
+        own = _Estimate("curator", vs30_m_s, vs30_m_s and sigma(measured), measured, "curator")
         estimates.insert(0, own)
-    return list({repr(each): each for each in estimates}.values())
+    return list(dict.fromkeys(estimates))
 
 
-def _inferred(f0: Row, slope: float | None, slope_source: str, rules: SiteRules) -> list[Row]:
+def _inferred(
+    f0: _Fundamental, slope: float | None, slope_source: str, rules: SiteRules
+) -> list[_Estimate]:
     slope_m_s = None if slope is None else vs30_from_slope(slope, rules.stable_region)
     sources = {
-        "f0": f"proxy, Bastías 2016 Table 3.2, from {f0['f0_source']}",
+        "f0": f"proxy, Bastías 2016 Table 3.2, from {f0.f0_source}",
         "slope": f"proxy, Wald & Allen 2007, from the slope of {slope_source}",
         "proxies": "proxies f0 and slope, weighted by Bastías 2016 eq. 3.6",
     }
-    found = combine_proxies(f0["f0_hz"], bool(f0["f0_source"]), slope_m_s, rules.proxy_weights)
+    found = combine_proxies(f0.f0_hz, bool(f0.f0_source), slope_m_s, rules.proxy_weights)
     estimates = [
-        _estimate(method, round(vs30_m_s, 1), round(sigma, 3), False, sources[method])
+        _Estimate(method, round(vs30_m_s, 1), round(sigma, 3), False, sources[method])
         for method, vs30_m_s, sigma in reversed(found)
     ]
     if slope is None and slope_source:
-        estimates.append(_estimate("slope", None, None, None, f"none: {slope_source}"))
+        estimates.append(_Estimate("slope", None, None, None, f"none: {slope_source}"))
     return estimates
 
 
-def _estimate(
-    method: str, vs30_m_s: float | None, sigma: float | None, measured: bool | None, source: str
-) -> Row:
-    return {
-        "method": method,
-        "vs30_m_s": vs30_m_s,
-        "vs30_sigma": sigma,
-        "vs30_measured": measured,
-        "vs30_source": source,
-    }
-
-
-def _preferred_vs30(best: Row, corrected: Row, rules: SiteRules) -> Row:
-    vs30_m_s = best.get("vs30_m_s")
+def _preferred_vs30(
+    estimates: list[_Estimate], corrected: Corrected, rules: SiteRules
+) -> dict[str, Any]:
+    """Columns of the station."""
+    best = estimates[0] if estimates else _Estimate("", None, None, None, None)
+    vs30_m_s = best.vs30_m_s
     return {
         "vs30_m_s": vs30_m_s,
-        "vs30_source": best.get("vs30_source"),
-        "vs30_sigma": vs30_m_s and corrected.get("vs30_sigma", best["vs30_sigma"]),
-        "vs30_measured": corrected.get("vs30_measured", best.get("vs30_measured")),
+        "vs30_source": best.vs30_source,
+        "vs30_sigma": vs30_m_s and corrected.get("vs30_sigma", best.vs30_sigma),
+        "vs30_measured": corrected.get("vs30_measured", best.vs30_measured),
         "site_class": rules.class_of(vs30_m_s),
         "nehrp_class": nehrp_class(vs30_m_s),
         "ec8_class": ec8_class(vs30_m_s),
@@ -194,12 +213,12 @@ def _preferred_vs30(best: Row, corrected: Row, rules: SiteRules) -> Row:
 
 
 def _backarc(
-    station: Any, claims: list[Claim], corrected: Row, rules: SiteRules, maps: Maps
+    station: Station, claims: list[Claim], corrected: Corrected, rules: SiteRules, maps: Maps
 ) -> bool | None:
     if "backarc" in corrected:
         return corrected["backarc"]
     answers = [claim.backarc for claim in claims]
-    if station.latitude is None:
+    if station.latitude is None or station.longitude is None:
         answers.append(rules.backarc)
     else:
         place = station.latitude, station.longitude
