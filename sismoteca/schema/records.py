@@ -102,6 +102,7 @@ class Record(Base):
     f0_hz: Mapped[float | None]
     backarc: Mapped[bool | None]
     peak_3c_g: Mapped[float | None]
+    computed_here: Mapped[str | None]  # the columns that the row lacked and the archive filled
 
 
 class ImportedRow(Base):

@@ -1,5 +1,7 @@
 """Other people's flatfiles beside the archive's own records."""
 
+import math
+
 import pytest
 
 from tests.planted import SITE, catalogue, csn_files, motion, put, stations
@@ -70,3 +72,21 @@ def test_a_dry_run_shows_the_columns_and_needs_no_archive(run, tmp_path):
     done = run("ingest", tmp_path / "theirs.csv", "--dry-run")
     assert done.returncode == 1
     assert all(said in done.stdout for said in ("dataset theirs: 1", "rrup_km ->", "line 3"))
+
+
+def test_a_row_gets_the_distances_that_its_coordinates_give(archive):
+    """A degree of the equator is 111.319 km."""
+    header = "event_id,event_lat,event_lon,depth_km,mw,station,sta_lat,sta_lon,repi_km,gm_pga_g"
+    rows = ["A,0,11,", "B,0,11,40", "C,,,", "D,,,"]
+    text = "\n".join([header, *(f"1,0,10,30,6,{row},0.05" for row in rows), ""])
+    put(archive, {"theirs.csv": text})
+    put(archive, {"stations.csv": "station,lat,lon\nC,0,9\n"})
+    a, b, c, d = archive.flatfile().sort_values("station").itertuples()
+    assert (a.repi_km, a.rhypo_km, a.epi_azimuth_deg) == pytest.approx(
+        (111.319, 115.291, 90), abs=2e-3
+    )
+    assert a.computed_here == "repi_km epi_azimuth_deg rhypo_km"
+    assert (b.repi_km, b.rhypo_km, b.computed_here) == (40, 50, "epi_azimuth_deg rhypo_km")
+    assert (c.repi_km, c.epi_azimuth_deg) == pytest.approx((111.319, 270))
+    assert "station_latitude" in c.computed_here
+    assert math.isnan(d.rhypo_km)

@@ -126,6 +126,11 @@ _COLUMNS: Columns = {
         "CASE WHEN r.f0_hz IS NULL THEN s.f0_records END",
         "Earthquake records behind f0_hz; NULL if it has another source.",
     ),
+    **plain(
+        "r",
+        computed_here="The columns that an imported row lacked and that the archive computed from "
+        "its coordinates, such as repi_km and rhypo_km, apart by spaces.",
+    ),
 }
 
 VIEWS = [

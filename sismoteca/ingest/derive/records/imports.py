@@ -1,5 +1,7 @@
 """Records that are rows of other people's flatfiles. They keep their own values."""
 
+import math
+
 from sqlalchemy import Connection
 
 from sismoteca.archive.ids import matching_ids
@@ -13,6 +15,7 @@ from sismoteca.ingest.derive.records.findings import (
     with_housing,
 )
 from sismoteca.ingest.derive.records.rows import Link
+from sismoteca.motion.geodesy import distance_and_azimuth
 from sismoteca.schema.housekeeping import Correction
 from sismoteca.schema.records import IMPORTED_VALUES, ImportedRow
 
@@ -21,6 +24,8 @@ _ROWS = """SELECT DISTINCT ON (i.record_id) i.*, p.event_id, c.station_id, c.cod
     FROM store.imported_row i JOIN store.raw_file f USING (sha256)
     JOIN store.event_report p USING (report_id) JOIN store.station_claim c USING (claim_id)
     WHERE i.record_id = ANY(:ids) ORDER BY i.record_id, f.modified_at DESC, i.sha256"""
+_DISTANCES = ("repi_km", "rhypo_km", "rrup_km", "rjb_km")
+_POSITION = ("station_latitude", "station_longitude")
 
 
 class _Row(ImportedRow):
@@ -53,9 +58,13 @@ def _record(
         findings.append(waits_for("no_station", what))
     if links["event_id"] is None:
         findings.append(waits_for("no_event", "an event; `correct` its event_id"))
+    if question := row.given.get("waits_for"):
+        findings.append(waits_for("no_measures", question))
     free_field = corrected_values(corrections).get("free_field")
     site_class = region.sites.class_of(row.given.get("vs30_m_s"))
     given = {name: row.given.get(name) for name in IMPORTED_VALUES}
+    computed = _computed(connection, row.given, links["station_id"])
+    given |= computed | {"computed_here": " ".join(computed) or None}
     return Link(
         record_id=row.record_id,
         event_id=links["event_id"],
@@ -69,3 +78,26 @@ def _record(
         findings=with_housing(findings, given["sensor_depth_m"], free_field),
         described=given | {"code": row.code, "site_class": site_class},
     )
+
+
+def _computed(
+    connection: Connection, given: dict[str, float], station_id: str | None
+) -> dict[str, float]:
+    """What the row lacks, and follows from its own hypocentre and its station's position."""
+    found: dict[str, float] = {}
+    if "event_latitude" in given:
+        if station_id and given.keys().isdisjoint((*_DISTANCES, *_POSITION)):
+            sql = """SELECT latitude, longitude FROM store.station
+                WHERE station_id = :id AND latitude IS NOT NULL"""
+            for position in fetch(connection, sql, id=station_id):
+                found |= zip(_POSITION, position, strict=True)
+        known = given | found
+        if "station_latitude" in known:
+            ends = (known[name] for name in ("event_latitude", "event_longitude", *_POSITION))
+            repi_km, azimuth_deg = distance_and_azimuth(*ends)
+            found["repi_km"] = round(float(repi_km), 3)
+            found["epi_azimuth_deg"] = round(float(azimuth_deg), 3)
+    known = found | given
+    if "repi_km" in known and "depth_km" in known:
+        found["rhypo_km"] = round(math.hypot(known["repi_km"], known["depth_km"]), 3)
+    return {name: value for name, value in found.items() if name not in given}
