@@ -24,6 +24,7 @@ from .api.operate import upgrade as upgrade
 from .api.predict import models as models
 from .api.predict import predict as predict
 from .api.simulate import calibrate as calibrate
+from .api.simulate import calibration_accuracy as calibration_accuracy
 from .api.simulate import simulate_fault as simulate_fault
 from .api.simulate import simulate_fault_set as simulate_fault_set
 from .api.simulate import simulate_scenario as simulate_scenario

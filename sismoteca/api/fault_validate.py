@@ -23,6 +23,7 @@ class FaultMethods(ArchiveBase):
         event: str,
         *,
         periods: Iterable[float] | None = None,
+        where: str | None = None,
         seed: int = 1,
         realisations: int = 20,
         changes: Changes | None = None,
@@ -34,11 +35,13 @@ class FaultMethods(ArchiveBase):
         Parameters
         ----------
         scenario
-            The scenario's TOML file.
+            The scenario's TOML file, or its tables as a dictionary.
         event
             The archive's earthquake, by its id or an alias.
         periods
             In seconds; 0 is PGA. By default, PGA and 14 periods from 0.03 to 5 s.
+        where
+            SQL on the columns of `flatfile` that picks some of the earthquake's rows.
         seed
             Of the first realisation. The others count up from it.
         realisations
@@ -58,12 +61,9 @@ class FaultMethods(ArchiveBase):
 
         Examples
         --------
-        >>> from pathlib import Path
-        >>> _ = Path("quake.toml").write_text(
-        ...     "source = {mw = 6.1, latitude = -32.86, longitude = -71.93, depth_km = 24, "
-        ...     "strike_deg = 10, dip_deg = 20, rake_deg = 90}"
-        ... )
-        >>> found = archive.validate_fault("quake.toml", "synthetic-2", periods=[1], realisations=1)
+        >>> place = {"latitude": -32.86, "longitude": -71.93, "depth_km": 24}
+        >>> quake = {"source": {"mw": 6.1, "strike_deg": 10, "dip_deg": 20, "rake_deg": 90} | place}
+        >>> found = archive.validate_fault(quake, "synthetic-2", periods=[1], realisations=1)
         >>> found.summary.set_index("component")["n_records"].to_dict()
         {'gm': 3, 'h1': 3, 'h2': 3, 'vertical': 3}
         """
@@ -71,7 +71,7 @@ class FaultMethods(ArchiveBase):
 
         periods = validation.PERIODS_S if periods is None else periods
         member, observed = validation.to_compare(
-            self._database.reader, scenario, changes, event, periods
+            self._database.reader, scenario, changes, event, periods, where
         )
         with Workers(workers, scheduler) as pool:
             seeds = runs.seeds_of(seed, realisations)
@@ -84,6 +84,7 @@ class FaultMethods(ArchiveBase):
         vary: Sequence[str] = ("stress_drop",),
         *,
         periods: Iterable[float] | None = None,
+        where: str | None = None,
         seed: int = 1,
         realisations: int = 3,
         changes: Changes | None = None,
@@ -95,13 +96,15 @@ class FaultMethods(ArchiveBase):
         Parameters
         ----------
         scenario
-            The scenario's TOML file.
+            The scenario's TOML file, or its tables as a dictionary.
         event
             The archive's earthquake, by its id or an alias.
         vary
-            Some of "stress_drop", "kappa", "q" and "q_exponent".
+            Some of "stress_drop", "upper_share", "upper_corner", "kappa", "q" and "q_exponent".
         periods
             In seconds. By default 0.1, 0.2, 0.5, 1 and 2.
+        where
+            SQL on the columns of `flatfile` that picks some of the earthquake's rows.
         seed
             Of the first realisation. The others count up from it.
         realisations
@@ -120,12 +123,9 @@ class FaultMethods(ArchiveBase):
 
         Examples
         --------
-        >>> from pathlib import Path
-        >>> _ = Path("quake.toml").write_text(
-        ...     "source = {mw = 6.1, latitude = -32.86, longitude = -71.93, depth_km = 24, "
-        ...     "strike_deg = 10, dip_deg = 20, rake_deg = 90}"
-        ... )
-        >>> found = archive.search_fault("quake.toml", "synthetic-2", realisations=1)
+        >>> place = {"latitude": -32.86, "longitude": -71.93, "depth_km": 24}
+        >>> quake = {"source": {"mw": 6.1, "strike_deg": 10, "dip_deg": 20, "rake_deg": 90} | place}
+        >>> found = archive.search_fault(quake, "synthetic-2", realisations=1)
         >>> found.parameters.eval("best_misfit < start_misfit").tolist()
         [True]
         """
@@ -134,7 +134,7 @@ class FaultMethods(ArchiveBase):
         seeds = runs.seeds_of(seed, realisations)
         periods = search.PERIODS_S if periods is None else periods
         member, observed = validation.to_compare(
-            self._database.reader, scenario, changes, event, periods
+            self._database.reader, scenario, changes, event, periods, where
         )
         with Workers(workers, scheduler) as pool:
             return search.search(
@@ -160,12 +160,9 @@ class FaultMethods(ArchiveBase):
 
         Examples
         --------
-        >>> from pathlib import Path
-        >>> _ = Path("quake.toml").write_text(
-        ...     "source = {mw = 6.1, latitude = -32.86, longitude = -71.93, depth_km = 24, "
-        ...     "strike_deg = 10, dip_deg = 20, rake_deg = 90}"
-        ... )
-        >>> found = archive.validate_fault("quake.toml", "synthetic-2", periods=[1], realisations=1)
+        >>> place = {"latitude": -32.86, "longitude": -71.93, "depth_km": 24}
+        >>> quake = {"source": {"mw": 6.1, "strike_deg": 10, "dip_deg": 20, "rake_deg": 90} | place}
+        >>> found = archive.validate_fault(quake, "synthetic-2", periods=[1], realisations=1)
         >>> len(archive.plot_fault_traces(found, ["SYN1"]).axes)
         3
         """

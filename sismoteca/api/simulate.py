@@ -10,19 +10,21 @@ from sismoteca.analysis.fault.members import Changes, ScenarioLike, Sweep, only_
 from sismoteca.analysis.fault.sets import FaultRecords, SetResults
 from sismoteca.analysis.fault.stations import Stations, station_list
 from sismoteca.analysis.finding import ModelLike, find_model
+from sismoteca.analysis.models.published import is_published
 from sismoteca.analysis.selection.misfit import Goal
 from sismoteca.analysis.selection.record_sets import RecordSet
 from sismoteca.analysis.stochastic import calibration as calibrating
+from sismoteca.analysis.stochastic.accuracy import Accuracy, measured_accuracy
 from sismoteca.analysis.stochastic.calibration import (
     FULL,
     QUICK,
     Calibration,
     calibration_json,
+    calibration_of,
     ranges_for,
-    read_calibration,
     reference_to,
-    shipped_calibration,
 )
+from sismoteca.analysis.stochastic.motions import Motions, Scatter, model_pga_g
 from sismoteca.analysis.stochastic.process import DT_S
 from sismoteca.analysis.stochastic.records import State, record_set
 from sismoteca.analysis.stochastic.scenarios import Range
@@ -54,6 +56,8 @@ def simulate_scenario(
     seed: int = 1,
     scale: bool = False,
     match: bool = False,
+    components: int = 1,
+    scatter: bool = False,
     target: TargetLike | None = None,
     damping: float | None = None,
     model: ModelLike | None = None,
@@ -67,7 +71,7 @@ def simulate_scenario(
     """Simulate records for a magnitude and a distance, by the method of Loyola (2020).
 
     The records follow the calibration's model and site. For another `model`, site or `target`,
-    ask for `scale` or `match`.
+    ask for `scale` or `match`; `scatter` too serves any model and site.
 
     Parameters
     ----------
@@ -87,6 +91,12 @@ def simulate_scenario(
         Scale the whole set by one factor, so that its mean fits the target.
     match
         Match each record to the target with wavelets.
+    components
+        1 for a horizontal, 2 for both, and 3 for the vertical too. RotD100 and the vertical
+        follow the ratios of Vilches (2016).
+    scatter
+        Give each record its own spectrum, drawn with the model's sigma and the correlations
+        between periods of Candia et al. (2020). The set's geometric mean is then the median.
     target
         Your own spectrum: a table, or its file, with `period_s` and `psa_g`.
     damping
@@ -121,11 +131,15 @@ def simulate_scenario(
         raise SismotecaError("give a target spectrum, or a model and a site, not both")
     if target is None and damping not in (None, 0.05):
         raise SismotecaError("a model's spectrum is at 5% damping: give a --target for another")
+    if scatter and (scale or match or target is not None):
+        raise SismotecaError(
+            "--scatter follows a model's sigma: drop --target, --scale and --match"
+        )
     scenario = Scenario.checked(tectonic_class, mw, distance_km, depth_km)
-    if not isinstance(calibration, Calibration):
-        calibration = read_calibration(Path(calibration)) if calibration else shipped_calibration()
+    calibration = calibration_of(calibration)
     [parameters] = calibration.relations_for(scenario).parameters(scenario.row)
 
+    spread, same_model = None, False
     if target is not None:
         spectrum, own_site, as_calibrated = read_target(target, damping), {}, False
     else:
@@ -134,9 +148,10 @@ def simulate_scenario(
         same_model = model is None or calibration.model == reference_to(model, found)
         if same_model:
             calibration.require_same(found, scenario.tectonic_class)
+        spread = Scatter.of(found, scenario, own_site) if scatter else None
         spectrum = target_of_model(found, scenario, own_site)
         as_calibrated = same_model and own_site == calibration.site
-    if not (as_calibrated or scale or match):
+    if not (as_calibrated or scale or match or scatter):
         raise SismotecaError(
             f"the records follow {calibration.model} at a Vs30 of {calibration.site['vs30_m_s']:g} "
             "m/s. For another spectrum add --match or --scale, or give a --calibration of its own"
@@ -147,7 +162,14 @@ def simulate_scenario(
 
     goal = Goal(spectrum, band_s, tolerance if match else None)
     state: State = "matched" if match else "scaled" if scale else "simulated"
-    return record_set(scenario, parameters, own_site, goal, state, seed, count, workers)
+    pga_g = None  # a stored fit may not be at hand, where only its calibration is used
+    if same_model or is_published(calibration.model):
+        calibrated = found if same_model else find_model(calibration.model, archive)
+        pga_g = model_pga_g(calibrated, scenario, calibration.site)
+    motions = Motions.of(parameters, pga_g, components, spread)
+    return record_set(
+        scenario, motions, own_site, goal, "scattered" if scatter else state, seed, count, workers
+    )
 
 
 def calibrate(
@@ -215,6 +237,47 @@ def calibrate(
     return made
 
 
+def calibration_accuracy(
+    calibration: str | Path | Calibration | None = None,
+    *,
+    steps: int = 6,
+    count: int = 20,
+    workers: int | None = None,
+    archive: ArchiveLike = None,
+) -> Accuracy:
+    """Measure the error of `simulate_scenario` over magnitude and distance.
+
+    Parameters
+    ----------
+    calibration
+        One that `calibrate` made, or its file. By default, that to Idini et al. (2017) on rock.
+    steps
+        The number of magnitudes, and of distances, that span each class's range.
+    count
+        The number of records behind each mean.
+    workers
+        The number of processes. By default, one for each core.
+    archive
+        Where a stored fit that the calibration names is found.
+
+    Returns
+    -------
+    Accuracy
+        Its `table` has the records' mean PSA, the model's median, both in g, and their relative
+        `error`, by class, magnitude, distance and period. `plot()` draws them.
+
+    Examples
+    --------
+    >>> found = sismoteca.calibration_accuracy(steps=2, count=5, workers=1)
+    >>> found.table.groupby("tectonic_class")["mw"].max().to_dict()
+    {'interface': 9.0, 'intraslab': 8.0}
+    """
+    calibration = calibration_of(calibration)
+    model = find_model(calibration.model, archive)
+    with ordered_map(workers, 30, "Simulating") as map_jobs:
+        return measured_accuracy(calibration, model, steps, count, map_jobs)
+
+
 def simulate_fault(
     scenario: ScenarioLike,
     stations: Stations | None = None,
@@ -234,9 +297,10 @@ def simulate_fault(
     Parameters
     ----------
     scenario
-        The scenario's TOML file.
+        The scenario's TOML file, or its tables as a dictionary.
     stations
         Station files of any kind that `ingest` reads. A later one adds to an earlier one.
+        Or a data frame, or dictionaries, with the columns that `sql` would give.
     sql
         In place of `stations`: a query of the archive that gives `station_id`, or else
         `station`, `latitude` and `longitude`.
@@ -265,12 +329,9 @@ def simulate_fault(
 
     Examples
     --------
-    >>> from pathlib import Path
-    >>> _ = Path("quake.toml").write_text(
-    ...     "source = {mw = 6.1, latitude = -32.86, longitude = -71.93, depth_km = 24, "
-    ...     "strike_deg = 10, dip_deg = 20, rake_deg = 90}"
-    ... )
-    >>> made = sismoteca.simulate_fault("quake.toml", "demo/synthetic_stations.csv")
+    >>> place = {"latitude": -32.86, "longitude": -71.93, "depth_km": 24}
+    >>> quake = {"source": {"mw": 6.1, "strike_deg": 10, "dip_deg": 20, "rake_deg": 90} | place}
+    >>> made = sismoteca.simulate_fault(quake, "demo/synthetic_stations.csv")
     >>> made.table["station"].tolist(), len(made.motions[0].acceleration_m_s2)
     (['SYN1', 'SYN2', 'SYN3'], 3)
     """
@@ -305,9 +366,11 @@ def simulate_fault_set(
     Parameters
     ----------
     scenarios
-        The TOML file of one scenario, or of a set with `[[scenarios]]` or a `[sweep]`.
+        The TOML file of one scenario, or of a set with `[[scenarios]]` or a `[sweep]`; or the
+        same tables as a dictionary.
     stations
         Station files of any kind that `ingest` reads. A later one adds to an earlier one.
+        Or a data frame, or dictionaries, with the columns that `sql` would give.
     sql
         In place of `stations`: a query of the archive that gives `station_id`, or else
         `station`, `latitude` and `longitude`.
@@ -341,14 +404,11 @@ def simulate_fault_set(
 
     Examples
     --------
-    >>> from pathlib import Path
-    >>> _ = Path("quake.toml").write_text(
-    ...     "source = {mw = 6.1, latitude = -32.86, longitude = -71.93, depth_km = 24, "
-    ...     "strike_deg = 10, dip_deg = 20, rake_deg = 90}"
-    ... )
+    >>> place = {"latitude": -32.86, "longitude": -71.93, "depth_km": 24}
+    >>> quake = {"source": {"mw": 6.1, "strike_deg": 10, "dip_deg": 20, "rake_deg": 90} | place}
     >>> sweep = {"source.stress_drop_bar": [50, 400]}
     >>> stations = "demo/synthetic_stations.csv"
-    >>> found = sismoteca.simulate_fault_set("quake.toml", stations, sweep=sweep)
+    >>> found = sismoteca.simulate_fault_set(quake, stations, sweep=sweep)
     >>> weak, strong = found.spectra.groupby("source.stress_drop_bar")["gm_g"].mean()
     >>> round(strong / weak)
     4

@@ -24,6 +24,7 @@ from sismoteca.cli.options import (
 )
 from sismoteca.cli.plot import save_figure
 from sismoteca.cli.show import show_table
+from sismoteca.errors import SismotecaError
 
 app = typer.Typer(help="Make synthetic records.", no_args_is_help=True)
 
@@ -35,6 +36,9 @@ StationFiles = Annotated[
 ]
 StationQuery = Annotated[
     str | None, typer.Option("--sql", help="Or the archive's stations: a query with station_id.")
+]
+Rows = Annotated[
+    str | None, typer.Option(metavar="SQL", help="Only those of the event's rows in flatfile.")
 ]
 Seed = Annotated[int, typer.Option(min=0, help="Of the first realisation; the others count up.")]
 Realisations = Annotated[int, typer.Option(min=1)]
@@ -55,7 +59,14 @@ def scenario(
     distance_km: Annotated[float, typer.Option(help=targets.DISTANCE_HELP)],
     output: targets.OutputFolder,
     depth_km: targets.Depth = None,
-    count: Annotated[int, typer.Option(min=1, help="Records, each one horizontal.")] = 20,
+    count: Annotated[int, typer.Option(min=1, help="The number of records.")] = 20,
+    components: Annotated[
+        int, typer.Option(min=1, max=3, help="1 or 2 horizontals; 3 adds the vertical.")
+    ] = 1,
+    scatter: Annotated[
+        bool,
+        typer.Option("--scatter", help="With the model's sigma and correlation between periods."),
+    ] = False,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same files.")] = 1,
     scale: Annotated[
         bool, typer.Option("--scale", help="Scale the set by one factor, to fit its mean.")
@@ -93,6 +104,8 @@ def scenario(
         seed=seed,
         scale=scale,
         match=match,
+        components=components,
+        scatter=scatter,
         target=target,
         damping=damping,
         model=model,
@@ -108,7 +121,7 @@ def scenario(
 
 @app.command()
 def calibrate(
-    output: Annotated[Path, typer.Option("--output", "-o", help="The JSON file to write.")],
+    output: Annotated[Path | None, _file("The JSON file to write.", "--output", "-o")] = None,
     model: targets.ModelName = None,
     classes: Annotated[
         list[str] | None, typer.Option("--class", help="By default, each that the model covers.")
@@ -120,12 +133,28 @@ def calibrate(
     depth_range_km: Ends = None,
     quick: Annotated[bool, typer.Option("--quick", help="A small, rougher calibration.")] = False,
     seed: Annotated[int, typer.Option(min=0)] = 0,
+    plot: Annotated[Path | None, _file("Draw the error over magnitude and distance.")] = None,
+    check: Annotated[
+        str | None, _file("Make none, and print the errors of this one; idini2017 is shipped.")
+    ] = None,
     workers: Workers = None,
     file_format: Format = None,
 ) -> None:
     """Calibrate `simulate scenario` to a model and a site, and print how near it comes."""
     from sismoteca.api import simulate as simulating
 
+    if (output is None) == (check is None):
+        raise SismotecaError("give -o FILE to make a calibration, or --check to measure one")
+    if check is not None:
+        if any((model, classes, vs30, values, mw_range, distance_range_km, depth_range_km)):
+            raise SismotecaError("--check takes the model, site and ranges from the calibration")
+        found = simulating.calibration_accuracy(
+            check, steps=3 if quick else 6, workers=workers, archive=state.location
+        )
+        show_table(found.table, file_format)
+        if plot:
+            save_figure(found.plot(), plot)
+        return
     made = simulating.calibrate(
         model or simulating.DEFAULT_MODEL,
         output,
@@ -140,6 +169,11 @@ def calibrate(
         archive=state.location,
     )
     show_table(made.summary(), file_format)
+    if plot:
+        found = simulating.calibration_accuracy(
+            made, steps=3 if quick else 6, workers=workers, archive=state.location
+        )
+        save_figure(found.plot(), plot)
 
 
 @app.command("fault")
@@ -238,6 +272,7 @@ def fault_validate(
     scenario: ScenarioFile,
     event: Event,
     periods: Periods = None,
+    where: Rows = None,
     seed: Seed = 1,
     realisations: Realisations = 20,
     changes: Changes = None,
@@ -258,6 +293,7 @@ def fault_validate(
             scenario,
             event,
             periods=periods_of(periods),
+            where=where,
             seed=seed,
             realisations=realisations,
             changes=_changes(changes),
@@ -278,9 +314,14 @@ def fault_search(
     scenario: ScenarioFile,
     event: Event,
     vary: Annotated[
-        str, typer.Option(metavar="NAME,...", help="Of stress_drop, kappa, q and q_exponent.")
+        str,
+        typer.Option(
+            metavar="NAME,...",
+            help="Of stress_drop, upper_share, upper_corner, kappa, q and q_exponent.",
+        ),
     ] = "stress_drop",
     periods: Periods = None,
+    where: Rows = None,
     seed: Seed = 1,
     realisations: Realisations = 3,
     changes: Changes = None,
@@ -291,7 +332,7 @@ def fault_search(
     file_format: Format = None,
     output: Output = None,
 ) -> None:
-    """Find the stress drop, and optionally kappa and Q, that fit an archived event."""
+    """Find the stress drop, and optionally a second corner, kappa and Q, that fit an archived event."""
     from sismoteca.io.writers.output import replacing
     from sismoteca.settings import to_toml
 
@@ -301,6 +342,7 @@ def fault_search(
             event,
             names(vary),
             periods=periods_of(periods),
+            where=where,
             seed=seed,
             realisations=realisations,
             changes=_changes(changes),

@@ -1,3 +1,4 @@
+import tomllib
 from dataclasses import replace
 from io import StringIO
 from pathlib import Path
@@ -9,11 +10,13 @@ import pytest
 from sismoteca.analysis.fault import plots, runs
 from sismoteca.analysis.fault.search import search
 from sismoteca.analysis.fault.site import Station
+from sismoteca.analysis.fault.source import subfaults_of
 from sismoteca.analysis.fault.stations import read_station_files
 from sismoteca.analysis.fault.validation import Observed, fit_class, validate
 from sismoteca.api import simulate as faults
 from sismoteca.api.predict import predict
 from sismoteca.errors import SismotecaError
+from sismoteca.motion.rupture.geometry import Shapes
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 SCENARIO = """dt_s = 0.02
@@ -233,3 +236,61 @@ def test_the_antofagasta_example_fits_its_records(archive, shared_data):
     # Within 0.1 of the scatter about a smooth curve through the same stations
     assert fit.sigma[0.1] < 1.0
     assert fit.sigma[2] < 0.75
+
+
+def test_dictionaries_and_frames_give_what_files_give(scenario, tmp_path):
+    rows = [
+        {"station": "A", "latitude": -33.0, "longitude": -71.6},
+        {"station": "B", "latitude": -33.9, "longitude": -70.7, "vs30_m_s": 300},
+    ]
+    frame, tables = pd.DataFrame(rows), tomllib.loads(SCENARIO)
+    frame.to_csv(tmp_path / "stations.csv", index=False)
+    expected = faults.simulate_fault(scenario, tmp_path / "stations.csv").table
+    for stations in (rows, frame, frame.set_index("station"), frame.to_dict("list")):
+        assert faults.simulate_fault(tables, stations).table.equals(expected)
+    with pytest.raises(SismotecaError, match="Vs30: name it vs30_m_s"):
+        faults.simulate_fault(tables, frame.rename(columns={"vs30_m_s": "Vs30"}))
+    with pytest.raises(SismotecaError, match=r"source\.latitude: Field required"):
+        faults.simulate_fault({"source": {"mw": 6}}, frame)
+
+
+@pytest.mark.slow
+def test_an_earthquake_without_a_slip_model_lends_its_plane(archive, shared_data, tmp_path):
+    lines = (shared_data / "tables/catalogs/gcmt_chile_2005_2016.ndk").read_text().splitlines()
+    first = next(n for n, line in enumerate(lines) if line.startswith("C201509162254A")) - 1
+    (tmp_path / "one.ndk").write_text("\n".join(lines[first : first + 5]) + "\n")
+    archive.ingest(tmp_path / "one.ndk", workers=1)
+    [event] = archive.sql("SELECT * FROM events JOIN ruptures USING (event_id)").itertuples()
+    tables = {"dt_s": 0.1, "source": {"event": event.event_id, "subfault_km": 30}}
+    [member] = faults.simulate_fault_set(tables, STATIONS[:1], archive=archive).members
+    assert (member.scenario.source.mw, member.scenario.source.depth_km) == (
+        event.mw,
+        event.depth_km,
+    )
+    area_km2 = Shapes.of(member.patches).area_km2
+    assert area_km2.sum() == pytest.approx(event.length_km * event.width_km, rel=0.02)
+    assert np.degrees(subfaults_of(member.scenario, 0, member.model).rake) == pytest.approx(109)
+
+
+def test_a_slip_model_lends_its_magnitude_and_hypocentre(shared_data):
+    tables = {"source": {"file": str(shared_data / "tables/ruptures/s2015ILLAPE01HAYE.fsp")}}
+    source = faults.only_member(tables, None, None).scenario.source
+    assert (source.mw, source.latitude, source.depth_km) == (8.23, -31.5952, 29)
+    with pytest.raises(SismotecaError, match="cannot be changed"):
+        faults.only_member(tables, {"source.file": "another.fsp"}, None)
+
+
+@pytest.mark.slow
+def test_traces_take_our_record_where_an_imported_row_is_served(filled, scenario, tmp_path):
+    own = filled.validate_fault(scenario, "synthetic-2", periods=[1], realisations=1)
+    rows = filled.sql("SELECT * FROM flatfile WHERE record_id = %s", [own.observed.record_ids[0]])
+    columns = "origin_time event_latitude event_longitude depth_km mw network station"
+    columns += " station_latitude station_longitude rhypo_km pga_g"
+    rows[columns.split()].to_csv(tmp_path / "theirs.csv", index=False)
+    filled.ingest(tmp_path / "theirs.csv", dataset="theirs", component="rotd50", workers=1)
+    assert "theirs" in set(filled.flatfile().dataset)
+    found = filled.validate_fault(scenario, "synthetic-2", periods=[1], realisations=1)
+    assert found.observed.record_ids == own.observed.record_ids
+    assert len(filled.plot_fault_traces(found).axes) == 9
+    some = filled.validate_fault(scenario, "synthetic-2", where="station = 'SYN3'", realisations=1)
+    assert set(some.residuals.station) == {"SYN3"}

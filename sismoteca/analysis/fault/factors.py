@@ -126,6 +126,22 @@ def source_phase(frequency_hz: Numbers, corner_hz: Numbers) -> Numbers:
     return phase
 
 
+def second_corner(frequency_hz: Array, corner_hz: float, upper_hz: float, share: float) -> Numbers:
+    """What turns Brune's spectrum into a sum of two, with the same moment and the same level at
+    high frequencies. The one with `upper_hz` carries `share` of that level. Not in the thesis.
+
+    Between the corners the spectrum sags, as those of great earthquakes do. The filter is causal.
+    """
+    upper_hz = max(upper_hz, corner_hz)
+    of_moment = share * (corner_hz / upper_hz) ** 2
+    lower_hz = corner_hz * math.sqrt((1 - share) / (1 - of_moment))
+    zero_hz = ((1 - of_moment) / upper_hz**2 + of_moment / lower_hz**2) ** -0.5
+    one, zero, lower, upper = (
+        1 + 1j * frequency_hz / each for each in (corner_hz, zero_hz, lower_hz, upper_hz)
+    )
+    return np.asarray((one * zero / (lower * upper)) ** 2)
+
+
 def geometric_spreading(
     distance_km: Array, hinges_km: Sequence[float], exponents: Sequence[float]
 ) -> Array:

@@ -7,26 +7,19 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from sqlalchemy import Connection
+from pydantic import ConfigDict
 
-from sismoteca.analysis.fault.scenario import FaultSource, Scenario
+from sismoteca.analysis.fault import ruptures
+from sismoteca.analysis.fault.scenario import Scenario, checked
 from sismoteca.analysis.fault.source import SlipModel, rupture_patches, subfaults_of
-from sismoteca.analysis.fault.stations import Connect, read_contents
-from sismoteca.archive.ids import find_id
-from sismoteca.archive.rows import fetch
-from sismoteca.errors import BadFile, SismotecaError
+from sismoteca.analysis.fault.stations import Connect
+from sismoteca.errors import SismotecaError
 from sismoteca.motion.units import Array
-from sismoteca.settings import read_toml
+from sismoteca.settings import Settings, read_toml
 
-ScenarioLike = str | os.PathLike[str] | Scenario
+ScenarioLike = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 Changes = Mapping[str, Any]  # by dotted names, such as source.dip_deg
 Sweep = Mapping[str, Sequence[Any]]
-
-_SLIP_MODELS = """SELECT m.name, f.name AS file_name, patches, slip_m, rake_deg
-    FROM store.rupture_model m JOIN store.raw_file f USING (sha256)
-    WHERE event_id = :id AND slip_m IS NOT NULL
-    ORDER BY f.modified_at DESC, f.name COLLATE "C", model_key"""
 
 
 class ScenarioSet(Scenario):
@@ -47,36 +40,71 @@ class Member:
         return rupture_patches(self.scenario.source, self.model)
 
 
+class _Stated(Settings):
+    """A scenario's tables, before what its slip model or earthquake gives is added."""
+
+    model_config = ConfigDict(extra="allow")
+
+    source: dict[str, Any]
+
+
 def read_members(
     scenarios: ScenarioLike, changes: Changes | None, sweep: Sweep | None, connect: Connect
 ) -> list[Member]:
     folder, prefix = Path(), ""
-    if not isinstance(scenarios, Scenario):
+    if not isinstance(scenarios, Scenario | Mapping):
         path = Path(scenarios)
-        folder, prefix, scenarios = path.parent, f"{path}: ", read_toml(path, ScenarioSet)
-        if "name" not in scenarios.model_fields_set:
-            scenarios = scenarios.model_copy(update={"name": path.stem})
+        folder, prefix = path.parent, f"{path}: "
+        scenarios = {"name": path.stem} | read_toml(path, _Stated).model_dump()
 
     def with_model(member: Member) -> Member:
         source = member.scenario.source
         if source.file is not None:
-            member = replace(member, model=_read_slip_model(folder / source.file))
+            member = replace(member, model=ruptures.read_slip_model(folder / source.file))
         elif source.event is not None:
             with connect() as connection:
-                member = replace(member, model=_stored_slip_model(connection, source))
+                member = replace(member, model=ruptures.stored_slip_model(connection, source))
         subfaults_of(member.scenario, 0, member.model)  # so that a bad one fails first
         return member
 
     try:
-        return [with_model(m) for m in _members_of(scenarios, changes or {}, sweep or {})]
+        lent: dict[str, float] = {}
+        if isinstance(scenarios, Mapping):
+            source = dict(checked(_Stated, scenarios).source)
+            if "event" in source or "file" in source:
+                source.setdefault("kind", "slip_model")
+                lent = _lent_origin(source, folder, connect)
+            scenarios = checked(ScenarioSet, {**scenarios, "source": source | lent})
+        members = _members_of(scenarios, changes or {}, sweep or {})
+        origins = {
+            (s.source.event, s.source.file) for s in (scenarios, *(m.scenario for m in members))
+        }
+        if lent and len(origins) > 1:
+            raise SismotecaError(
+                f"source.{', source.'.join(lent)} come from the scenario's own source.event or "
+                "source.file, so that cannot be changed: state them, or write another scenario"
+            )
+        return [with_model(member) for member in members]
     except SismotecaError as error:
         raise SismotecaError(f"{prefix}{error}") from error
+
+
+def _lent_origin(source: Mapping[str, Any], folder: Path, connect: Connect) -> dict[str, float]:
+    """The magnitude and hypocentre of the source's file or earthquake, where it states none."""
+    if source.keys() >= set(ruptures.ORIGIN):
+        return {}
+    if "file" in source:
+        origin = ruptures.origin_in_file(folder / str(source["file"]))
+    else:
+        with connect() as connection:
+            origin = ruptures.stored_origin(connection, str(source["event"]))
+    return {name: value for name, value in origin.items() if name not in source}
 
 
 def only_member(scenario: ScenarioLike, changes: Changes | None, connect: Connect) -> Member:
     members = read_members(scenario, changes, None, connect)
     if len(members) > 1:
-        name = scenario.name if isinstance(scenario, Scenario) else scenario
+        name = scenario if isinstance(scenario, str | os.PathLike) else "the scenario"
         raise SismotecaError(
             f"{name} is a set of {len(members)} scenarios: run it with `simulate fault-set`"
         )
@@ -115,30 +143,3 @@ def _dotted(table: Mapping[str, Any]) -> dict[str, Any]:
         else:
             flat[name] = value
     return flat
-
-
-def _stored_slip_model(connection: Connection, source: FaultSource) -> SlipModel:
-    try:
-        event_id = find_id(connection, "event", source.event or "")
-    except SismotecaError as error:
-        raise SismotecaError(f"source.event: {error}") from error
-    if not (models := fetch(connection, _SLIP_MODELS, id=event_id)):
-        raise SismotecaError(f"source.event: {source.event} has no slip model in the archive")
-    for model in models:
-        if source.model in (None, model.name, model.file_name):
-            patches, rake_deg = np.reshape(model.patches, (-1, 4, 3)), model.rake_deg
-            return SlipModel(
-                patches, np.array(model.slip_m), rake_deg and np.array(rake_deg, float)
-            )
-    names = ", ".join(model.file_name for model in models)
-    raise SismotecaError(f"source.model: {source.event} has no {source.model!r}, only {names}")
-
-
-def _read_slip_model(path: Path) -> SlipModel:
-    try:
-        for model in read_contents(path)[1].ruptures:
-            if model.slip_m is not None:
-                return SlipModel(model.patches, model.slip_m, model.rake_deg)
-    except BadFile as error:
-        raise BadFile(f"source.file: {error}") from error
-    raise BadFile(f"source.file: {path} holds no slip model")

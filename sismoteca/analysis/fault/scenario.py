@@ -16,7 +16,7 @@ from pydantic import (
 
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.rupture.planes import SCALING
-from sismoteca.settings import Settings
+from sismoteca.settings import Model, Settings
 
 MOST_SUBFAULTS = 20_000
 
@@ -51,6 +51,10 @@ class FaultSource(Settings):
 
     stress_drop_bar: float = Field(default=200, ge=0.1, le=20_000)
     gamma: float = Field(default=2, ge=1, le=4)
+    upper_share: float = Field(
+        default=0, ge=0, le=0.98, description="Of the high frequencies, from a second corner."
+    )
+    upper_corner_hz: float = Field(default=1, ge=0.01, le=20)
     corner_constant: float = Field(default=4.9e6, ge=1e6, le=1e7)
     pulsing_share: float = Field(default=0.5, gt=0, le=1)
     restore_moment: bool = Field(default=False, description="At the longest periods.")
@@ -63,7 +67,7 @@ class FaultSource(Settings):
     slip: Slip = Slip()
 
     event: str | None = Field(
-        default=None, description="The archive's event that has the slip model."
+        default=None, description="The archive's event whose slip model, or plane, is taken."
     )
     model: str | None = Field(
         default=None, description="Its name or file, if the event has several."
@@ -202,17 +206,21 @@ class Scenario(Settings):
         """With other values, given as tables or by dotted names such as `source.dip_deg`."""
         values = self.model_dump(mode="json", include=set(Scenario.model_fields))
         _merge(values, changes)
-        try:
-            return Scenario.model_validate(values)
-        except ValidationError as error:
-            faults = (f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors())
-            raise SismotecaError("; ".join(faults)) from error
+        return checked(Scenario, values)
 
     def value_of(self, name: str) -> Any:
         value: Any = self.model_dump(mode="json")
         for key in name.split("."):
             value = value[_place(value, key)]
         return value
+
+
+def checked(kind: type[Model], values: Mapping[str, Any]) -> Model:
+    try:
+        return kind.model_validate(values)
+    except ValidationError as error:
+        faults = (f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors())
+        raise SismotecaError("; ".join(faults)) from error
 
 
 def _merge(values: Any, changes: Mapping[str, Any]) -> None:

@@ -1,4 +1,4 @@
-"""The stress drop, and optionally kappa and Q, that fit an earthquake's records best."""
+"""The stress drop, and optionally a second corner, kappa and Q, that fit an earthquake's records best."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -40,6 +40,8 @@ class Parameter:
 
 PARAMETERS = {
     "stress_drop": Parameter("source.stress_drop_bar", 1, 5000),
+    "upper_share": Parameter("source.upper_share", 0, 0.98, unit=0.2),
+    "upper_corner": Parameter("source.upper_corner_hz", 0.05, 10),
     "kappa": Parameter("site.kappa_s", 0, 0.15, unit=0.04),
     "q": Parameter("path.q0_s", 30, 10_000),
     "q_exponent": Parameter("path.q_exponent", 0, 1, unit=0.5),

@@ -2,8 +2,9 @@
 
 import logging
 import os
+import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
@@ -28,7 +29,8 @@ from sismoteca.motion.units import Array
 log = logging.getLogger(__name__)
 
 Connect = Callable[[], AbstractContextManager[Connection]]  # called only if an archive is needed
-Stations = str | os.PathLike[str] | Iterable[str | os.PathLike[str] | Station]
+_Item = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Any] | Station
+Stations = _Item | Iterable[_Item]
 
 _FAR_KM = 1000.0
 
@@ -39,12 +41,11 @@ def station_list(
     """The stations, checked; and why some of a file's were left out."""
     if (stations is None) == (sql is None):
         raise SismotecaError("give the stations by one of --stations and --sql")
-    given = [stations] if isinstance(stations, str | os.PathLike) else list(stations or ())
+    given = [] if stations is None else _items(stations, connect)
     if sql is not None:
         with connect() as connection:
             rows = to_frame(run_query(connection, sql, None))
-        with connect() as connection:
-            given += _stations_of_frame(connection, rows)
+        given += _stations_of_frame(rows, connect, "the query")
     sites, left_out = read_station_files(Path(s) for s in given if not isinstance(s, Station))
     sites += [each for each in given if isinstance(each, Station)]
     for cause in left_out:
@@ -63,6 +64,24 @@ def station_list(
             vs30_of_station(site, scenario.site)  # an unknown class fails now
     describe_sites(scenarios[0], sites)
     return sites, left_out
+
+
+def _items(stations: Stations, connect: Connect) -> list[str | os.PathLike[str] | Station]:
+    """Files and stations. A dictionary is one station, or a table by its columns."""
+    if isinstance(stations, str | os.PathLike | Station):
+        return [stations]
+    if isinstance(stations, Mapping):
+        by_columns = any(np.ndim(value) for value in stations.values())
+        try:
+            stations = pd.DataFrame(dict(stations) if by_columns else [stations])
+        except ValueError as error:
+            raise SismotecaError(f"the stations are no table: {error}") from None
+    if isinstance(stations, pd.DataFrame):
+        rows = stations.reset_index(drop=stations.index.name in (None, *stations.columns))
+        return list(_stations_of_frame(rows, connect, "a table of stations"))
+    if not isinstance(stations, Iterable):
+        raise SismotecaError(f"stations are files, data frames or dictionaries, not {stations!r}")
+    return [item for each in stations for item in _items(each, connect)]
 
 
 def describe_sites(scenario: Scenario, sites: Sequence[Station]) -> None:
@@ -115,16 +134,20 @@ def read_station_files(paths: Iterable[Path]) -> tuple[list[Station], list[str]]
     return told_apart(stations), left_out
 
 
-def _stations_of_frame(connection: Connection, rows: pd.DataFrame) -> list[Station]:
-    """Rows of a user's query. With a `station_id`, what they leave out comes from the archive."""
+def _stations_of_frame(rows: pd.DataFrame, connect: Connect, what: str) -> list[Station]:
+    """A user's rows. With a `station_id`, what they leave out comes from the archive."""
     named = {"station": "code", "latitude": "latitude", "longitude": "longitude"}
     if "station_id" not in rows and not set(named) <= set(rows):
-        raise SismotecaError("the query must give station_id, or station, latitude and longitude")
+        raise SismotecaError(f"{what} must give station_id, or station, latitude and longitude")
     named |= {name: name for name in ("network", "vs30_m_s", "soil_class")}
+    misnamed = [name for name in rows if re.fullmatch(r"(?i)vs_?30(_m_?s)?", str(name))]
+    if misnamed and "vs30_m_s" not in rows:  # or every site would silently be the default rock
+        raise SismotecaError(f"{what} has {misnamed[0]}: name it vs30_m_s")
     stored = {}
     if "station_id" in rows:
         rows = rows.dropna(subset="station_id").drop_duplicates("station_id")
-        stored = stored_stations(connection, list(map(str, rows.station_id)))
+        with connect() as connection:
+            stored = stored_stations(connection, list(map(str, rows.station_id)))
     stations = []
     for row in rows.drop_duplicates(list({"station_id", *named} & set(rows))).to_dict("records"):
         values = dict(stored.get(row.get("station_id", ""), {}))

@@ -46,6 +46,7 @@ class _Train:
     travel_s: Array
     length_s: Array  # of the envelope
     corner_hz: Array
+    whole_corner_hz: float
     q0: float
     weights: dict[Wave, Numbers]  # by east, north and up: all that does not vary with frequency
 
@@ -69,7 +70,7 @@ def _train(scenario: Scenario, subfaults: Subfaults, station: Station, velocity:
     away_km, leaving, arriving = _geodesics(subfaults.centres, station)
     distance_km = np.hypot(away_km, depth_km)
     rays = direct_rays(layers, velocity, depth_km, away_km)
-    dynamic_hz, corner_hz, scaling = _corners_and_scaling(scenario, subfaults, velocity)
+    dynamic_hz, corner_hz, scaling, whole_hz = _corners_and_scaling(scenario, subfaults, velocity)
 
     density = property_at(layers, "density_g_cm3", depth_km)
     size = subfaults.moment_n_m * scaling
@@ -100,6 +101,7 @@ def _train(scenario: Scenario, subfaults: Subfaults, station: Station, velocity:
         travel_s=rays.time_s,
         length_s=np.maximum(scenario.envelope.duration_factor * duration_s, 4 * scenario.dt_s),
         corner_hz=corner_hz,
+        whole_corner_hz=whole_hz,
         q0=path.q0_p if velocity == "vp_km_s" else path.q0_s,
         weights=weights,
     )
@@ -114,8 +116,9 @@ def _geodesics(centres: Array, station: Station) -> tuple[Array, Array, Array]:
 
 def _corners_and_scaling(
     scenario: Scenario, subfaults: Subfaults, velocity: str
-) -> tuple[Array, Array, Array]:
-    """The dynamic corner frequencies, those that shape the spectra, and the scaling factors."""
+) -> tuple[Array, Array, Array, float]:
+    """The dynamic corner frequencies, those that shape the spectra, the scaling factors, and the
+    whole fault's corner."""
     source = scenario.source
     speed = float(property_at(scenario.path.layers, velocity, np.array(source.depth_km)))
     active = factors.active_share(subfaults.start_s, subfaults.area_share, source.pulsing_share)
@@ -129,7 +132,7 @@ def _corners_and_scaling(
     scaling = factors.scaling_factor(
         shaping_hz, whole_hz, subfaults.area_share, source.gamma, 0.5 / scenario.dt_s
     )
-    return dynamic_hz, shaping_hz, scaling
+    return dynamic_hz, shaping_hz, scaling, float(whole_hz)
 
 
 def _waveform(scenario: Scenario, train: _Train, station: Station, seed: int) -> tuple[int, Array]:
@@ -165,6 +168,9 @@ def _waveform(scenario: Scenario, train: _Train, station: Station, seed: int) ->
 
     total *= site_amplification(frequency_hz, station, scenario.site)
     total *= factors.kappa_filter(frequency_hz, scenario.site.kappa_s)
+    if share := scenario.source.upper_share:
+        upper_hz = scenario.source.upper_corner_hz
+        total *= factors.second_corner(frequency_hz, train.whole_corner_hz, upper_hz, share)
     displacement_m = _at_rest(fft.irfft(total, n_samples) / dt_s, round(_LEAD_S / dt_s))
     return first, fft.irfft(fft.rfft(displacement_m) * factors.motion_type(frequency_hz), n_samples)
 

@@ -32,7 +32,9 @@ from sismoteca.analysis.fault.stations import (
     told_apart,
 )
 from sismoteca.archive.ids import find_id
+from sismoteca.archive.query import selected_ids
 from sismoteca.archive.rows import fetch
+from sismoteca.archive.selection import Selection
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.geodesy import rough_distance_km
 from sismoteca.motion.units import Array
@@ -47,13 +49,20 @@ ACCEPTABLE, HIGH = 0.7, 1.1  # limits of |ln(observed / simulated)|, Table 5.1
 PERIODS_S = (0, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.75, 1, 1.5, 2, 3, 5)
 _SAME_PLACE_KM = 100.0
 
-_RECORDS = """SELECT record_id, station_id, r.station_latitude, r.station_longitude,
+# Where the flatfile serves an imported row, our own record of that recording takes its place.
+_RECORDS = """SELECT record_id, station_id, r.imported, r.station_latitude, r.station_longitude,
         (SELECT min(azimuth_deg) FROM channels c
             WHERE c.record_id = f.record_id AND component = 'h1') AS h1_deg,
         (SELECT min(azimuth_deg) FROM channels c
             WHERE c.record_id = f.record_id AND component = 'h2') AS h2_deg
-    FROM (SELECT record_id, rhypo_km FROM flatfile WHERE event_id = :id) f
-    JOIN store.record r USING (record_id) ORDER BY f.rhypo_km, record_id"""
+    FROM (SELECT DISTINCT coalesce(own.record_id, served.record_id) AS record_id
+        FROM store.record served LEFT JOIN LATERAL (
+            SELECT o.record_id FROM store.record o JOIN store.result x USING (result_id)
+            WHERE served.imported AND NOT o.imported AND o.status = 'accepted'
+                AND o.event_id = served.event_id AND o.station_id = served.station_id
+            ORDER BY x.max_usable_period_s DESC NULLS LAST, o.record_id LIMIT 1) own ON true
+        WHERE served.record_id = ANY(:ids)) f
+    JOIN store.record r USING (record_id) ORDER BY r.rhypo_km, record_id"""
 _PSA = """SELECT psa(record_id, period_s, component) AS psa_g
     FROM unnest(CAST(:ids AS text[])) WITH ORDINALITY r (record_id, i),
         unnest(CAST(:components AS text[])) WITH ORDINALITY c (component, j),
@@ -69,6 +78,7 @@ class Observed:
     stations: list[Station]
     azimuths_deg: list[tuple[float, float]]  # of h1 and h2
     psa_g: Array  # by record, COMPONENTS and period; NaN outside the usable band
+    imported: frozenset[str] = frozenset()  # the records that have no waveforms
 
 
 @dataclass(frozen=True)
@@ -161,12 +171,16 @@ def to_compare(
     changes: Changes | None,
     event: str,
     periods: Iterable[float],
+    where: str | None = None,
 ) -> tuple[Member, Observed]:
     """The scenario, read and checked, and the records of the archive's event."""
     member = only_member(scenario, changes, connect)
     with connect() as connection:
         event_id = find_id(connection, "event", event)
-        observed = _observed_spectra(connection, event_id, distinct_periods(periods))
+        rows = Selection(f"event_id = '{event_id}' AND ({where or 'true'}\n)").rows_sql()
+        served = selected_ids(connection, rows, "record_id")
+    with connect() as connection:
+        observed = _observed_spectra(connection, event_id, served, distinct_periods(periods))
         sql = "SELECT latitude, longitude FROM events WHERE event_id = :id"
         [place] = fetch(connection, sql, id=event_id)
     source = member.scenario.source
@@ -179,10 +193,10 @@ def to_compare(
 
 
 def _observed_spectra(
-    connection: Connection, event_id: str, periods_s: Sequence[float]
+    connection: Connection, event_id: str, served: list[str], periods_s: Sequence[float]
 ) -> Observed:
-    """Of the event's rows in `flatfile`, nearest first."""
-    records = fetch(connection, _RECORDS, id=event_id)
+    """Of the recordings behind some of the event's rows in `flatfile`, nearest first."""
+    records = fetch(connection, _RECORDS, ids=served)
     stored = stored_stations(connection, [record.station_id for record in records])
     ids, stations, azimuths_deg, oriented = [], [], [], []
     for record in records:
@@ -201,8 +215,25 @@ def _observed_spectra(
     psa_g = np.array([row.psa_g for row in rows], float).reshape(shape)
     psa_g[~np.array(oriented, bool), :2] = np.nan  # only their mean can be compared
     if not np.isfinite(psa_g).any():
-        raise SismotecaError(f"{event_id} has no accepted record that is usable at these periods")
-    return Observed(tuple(periods_s), ids, told_apart(stations), azimuths_deg, psa_g)
+        raise SismotecaError(
+            f"{event_id} has no accepted record that is usable at these periods, "
+            f"among the {len(ids)} selected"
+        )
+    imported = frozenset(record.record_id for record in records if record.imported)
+    has_values = np.isfinite(psa_g).any(axis=(1, 2))
+    kept = [i for i, each in enumerate(ids) if has_values[i] or each not in imported]
+    if lacking := len(ids) - len(kept):
+        log.warning(
+            "warning: %d imported rows have no spectra by component, and are left out", lacking
+        )
+    return Observed(
+        tuple(periods_s),
+        [ids[i] for i in kept],
+        told_apart([stations[i] for i in kept]),
+        [azimuths_deg[i] for i in kept],
+        psa_g[kept],
+        imported,
+    )
 
 
 class Recorded(NamedTuple):
@@ -222,7 +253,11 @@ def traces_figure(
     codes = [station.code for station in observed.stations]
     if unknown := [code for code in stations if code not in codes]:
         raise SismotecaError(f"{unknown[0]} is not one of the stations: {', '.join(codes)}")
-    spread = sorted(set(np.linspace(0, len(codes) - 1, 6).round().astype(int)))
+    own = [i for i, each in enumerate(observed.record_ids) if each not in observed.imported]
+    bare = [code for code in stations or codes if codes.index(code) not in own]
+    if bare and (stations or not own):
+        raise SismotecaError(f"{bare[0]} has only an imported row, and no waveforms to draw")
+    spread = sorted({own[round(place)] for place in np.linspace(0, len(own) - 1, 6)})
     seeds = validation.seeds[:1]
     jobs = list(jobs_of(validation.scenario, observed.stations, seeds, validation.model))
     for index in [codes.index(code) for code in stations] or spread:

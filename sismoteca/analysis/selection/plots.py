@@ -10,15 +10,18 @@ from sismoteca.motion.scalars import integrate
 from sismoteca.motion.units import G_M_S2, Array
 
 
-def plot_record_set(goal: Goal, psa_g: Array, title: str, example: Member | None = None) -> Figure:
+def plot_record_set(
+    goal: Goal, psa_g: Array, title: str, example: Member | None = None, mean_g: Array | None = None
+) -> Figure:
     """`psa_g` is by record, at the goal's periods. An example's traces stand beside the spectra."""
     figure = Figure(figsize=(12 if example else 7, 5.5), layout="constrained")
     figure.suptitle(title, parse_math=False)
+    mean_g = psa_g.mean(axis=0) if mean_g is None else mean_g
     if example is None:
-        _draw_spectra(figure.subplots(), goal, psa_g)
+        _draw_spectra(figure.subplots(), goal, psa_g, mean_g)
         return figure
     grid = figure.add_gridspec(3, 2)
-    _draw_spectra(figure.add_subplot(grid[:, 0]), goal, psa_g)
+    _draw_spectra(figure.add_subplot(grid[:, 0]), goal, psa_g, mean_g)
     velocity = integrate(example.acceleration_m_s2, example.dt_s)
     traces = {
         "Acceleration (g)": example.acceleration_m_s2 / G_M_S2,
@@ -33,13 +36,13 @@ def plot_record_set(goal: Goal, psa_g: Array, title: str, example: Member | None
     return figure
 
 
-def _draw_spectra(axes: Axes, goal: Goal, psa_g: Array) -> None:
+def _draw_spectra(axes: Axes, goal: Goal, psa_g: Array, mean_g: Array) -> None:
     periods_s, target_g = goal.periods_s, goal.target.at(goal.periods_s)
     axes.axvspan(*goal.band_s, color="0.94", zorder=0)
     lines = axes.loglog(periods_s, psa_g.T, color="0.55", linewidth=0.5, alpha=0.7)
     lines[0].set_label(f"{len(psa_g)} records" if len(psa_g) > 1 else "The record")
     if len(psa_g) > 1:
-        axes.plot(periods_s, psa_g.mean(axis=0), color="C3", linewidth=2, label="Their mean")
+        axes.plot(periods_s, mean_g, color="C3", linewidth=2, label="Their mean")
     axes.plot(periods_s, target_g, color="black", linewidth=1.5, label=goal.target.name)
     if goal.tolerance:
         bounds_g = np.outer(goal.in_band(target_g), [1 - goal.tolerance, 1 + goal.tolerance])

@@ -37,6 +37,7 @@ class RecordSet:
     goal: Goal
     records: list[Record]
     refusals: tuple[str, ...] = ()
+    scattered: bool = False  # about the target, which is then their geometric mean
 
     @property
     def members(self) -> list[Member]:
@@ -56,13 +57,27 @@ class RecordSet:
 
     @property
     def psa_g(self) -> np.ndarray:
-        """By component, at `goal.periods_s`."""
-        return np.array([member.psa_g for member in self.members])
+        """By horizontal component, at `goal.periods_s`."""
+        return np.array(
+            [
+                member.psa_g
+                for record in self.records
+                for channel, member in zip(record.channels, record.members, strict=True)
+                if not channel.vertical
+            ]
+        )
+
+    @property
+    def mean_g(self) -> np.ndarray:
+        psa_g = self.psa_g
+        return np.asarray(
+            np.exp(np.log(psa_g).mean(axis=0)) if self.scattered else psa_g.mean(axis=0)
+        )
 
     @property
     def mean_misfit(self) -> float:
         """Of the mean spectrum, averaged over the band."""
-        return float(self.goal.misfits(self.psa_g.mean(axis=0)).mean())
+        return float(self.goal.misfits(self.mean_g).mean())
 
     @property
     def unconverged(self) -> list[str]:
@@ -77,17 +92,17 @@ class RecordSet:
     def outcome(self) -> str:
         return "partial" if self.refusals or self.unconverged else "done"
 
-    def warn(self) -> None:
+    def warn(self, far_above: float = _FAR_ABOVE) -> None:
         for each in self.refusals:
             log.warning("refused: %s", each)
         for each in self.unconverged:
             log.warning("warning: %s", each)
         ratios = self.psa_g / self.goal.target.at(self.goal.periods_s)
-        if self.goal.tolerance and not self.unconverged and ratios.max() > _FAR_ABOVE:
+        if self.goal.tolerance and not self.unconverged and ratios.max() > far_above:
             log.warning(
                 "warning: outside the band, %d of the spectra reach up to %.1f times the target, "
                 "at %.2g s. A wider --band-s would match them there too",
-                (ratios.max(axis=1) > _FAR_ABOVE).sum(),
+                (ratios.max(axis=1) > far_above).sum(),
                 ratios.max(),
                 self.goal.periods_s[ratios.max(axis=0).argmax()],
             )
@@ -95,7 +110,7 @@ class RecordSet:
     def plot(self) -> "Figure":
         from sismoteca.analysis.selection.plots import plot_record_set
 
-        return plot_record_set(self.goal, self.psa_g, self.title, self.members[0])
+        return plot_record_set(self.goal, self.psa_g, self.title, self.members[0], self.mean_g)
 
     def write(self, folder: str | Path, layout: str = "at2") -> pd.DataFrame:
         """The waveforms, records.csv and spectra.png. Gives the table, with each row's file."""

@@ -209,9 +209,20 @@ def shipped_calibration() -> Calibration:
     return _parsed(json.loads((files(__package__) / "idini2017.json").read_bytes()))
 
 
+def calibration_of(given: str | Path | Calibration | None) -> Calibration:
+    """The shipped one goes by its model's name too."""
+    if isinstance(given, Calibration):
+        return given
+    shipped = shipped_calibration()
+    is_shipped = not given or (given == shipped.model and not Path(given).exists())
+    return shipped if is_shipped else read_calibration(Path(given or ""))
+
+
 def read_calibration(path: Path) -> Calibration:
     try:
         return _parsed(json.loads(path.read_bytes()))
+    except OSError as error:
+        raise BadFile(f"{path}: {error.strerror}") from None
     except (ValueError, LookupError, TypeError, AttributeError, SismotecaError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
         raise BadFile(f"{path}: it is not a file of `simulate calibrate`: {cause}") from None

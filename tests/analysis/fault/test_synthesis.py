@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from sismoteca.analysis.fault.factors import second_corner
 from sismoteca.analysis.fault.runs import Measure, jobs_of, simulate_job
 from sismoteca.analysis.fault.scenario import Scenario
 from sismoteca.analysis.fault.site import Station
@@ -154,3 +155,36 @@ def test_a_slip_model_of_the_same_plane_gives_the_same_subfaults():
         subfaults_of(scenario, 0, SlipModel(patches, np.ones(18)))
     with pytest.raises(SismotecaError, match="km from the slip model"):
         subfaults_of(scenario.changed({"source.latitude": -30}), 0, model)
+
+
+@pytest.mark.slow
+def test_a_point_source_has_the_peaks_of_random_vibration_theory():
+    # Boore (2003): the root mean square by Parseval, and Davenport's peak factor.
+    distance_km, moment = np.hypot(200, 100), 10 ** (1.5 * 6 + 16.05)
+    hz = np.linspace(0.005, 25, 5000)
+    corner_hz = 4.9e6 * VS * (200 / moment) ** (1 / 3)
+    source = moment * (2 * np.pi * hz) ** 2 / (1 + (hz / corner_hz) ** 2)
+    path = np.exp(-np.pi * hz * (distance_km / (800 * hz**0.3 * VS) + 0.025)) / distance_km
+    fourier_m_s = 200 / distance_km * 2e-22 * source * path / (4 * np.pi * DENSITY * VS**3)
+    # Boore's own window, which is made to last as long as the box that the theory assumes.
+    shape = {"epsilon": 0.2, "eta": 0.05, "duration_factor": 2}
+    scenario = HALF_SPACE.changed({"envelope": shape, "dt_s": 0.01})
+    duration_s = 1 / corner_hz + 0.05 * distance_km
+    found = [m.acceleration_m_s2[0] for m in motions(scenario, station_at(0, 200), 100)]
+    for order in (0, 1):  # PGA and PGV
+        power = (fourier_m_s / (2 * np.pi * hz) ** order) ** 2
+        m0, m2 = (2 * np.trapezoid(power * hz**k, hz) for k in (0, 2))
+        root = np.sqrt(2 * np.log(2 * duration_s * np.sqrt(m2 / m0)))
+        expected = np.sqrt(m0 / duration_s) * (root + np.euler_gamma / root)
+        peaks = np.abs(np.cumsum(found, axis=1) * 0.01 if order else found).max(axis=1)
+        assert peaks.mean() == pytest.approx(expected, rel=0.1)
+
+
+def test_a_second_corner_gives_the_sum_of_two_brune_spectra():
+    hz, corner_hz = np.geomspace(1e-4, 100, 50), 0.04
+    of_moment = 0.8 * (corner_hz / 1.5) ** 2
+    lower_hz = corner_hz * np.sqrt(0.2 / (1 - of_moment))
+    both = (1 - of_moment) / (1 + (hz / lower_hz) ** 2) + of_moment / (1 + (hz / 1.5) ** 2)
+    gain = np.abs(second_corner(hz, corner_hz, 1.5, 0.8))
+    assert gain / (1 + (hz / corner_hz) ** 2) == pytest.approx(both)
+    assert gain[[0, -1]] == pytest.approx(1, abs=1e-3)  # the moment, and the high frequencies
