@@ -1,6 +1,7 @@
 """Simulated records beside Idini et al. 2017 and Céspedes et al. 2019, and the time they take.
 
-python benchmarks/scenario.py [accuracy] [matching] [speed] [calibration]; by default, all.
+python benchmarks/scenario.py [accuracy] [components] [matching] [speed] [calibration]
+By default, all.
 """
 
 import sys
@@ -12,14 +13,17 @@ import pandas as pd
 from measuring import sismoteca
 
 from sismoteca.analysis.models import get_model
+from sismoteca.analysis.models.correlations import period_correlation
 from sismoteca.analysis.selection.misfit import measures_of
 from sismoteca.analysis.stochastic.calibration import shipped_calibration
-from sismoteca.analysis.stochastic.process import DT_S, Process, noise_seed
+from sismoteca.analysis.stochastic.motions import Motions, model_pga_g, vilches_ratio
+from sismoteca.analysis.stochastic.process import DT_S, noise_seed
 from sismoteca.analysis.stochastic.scenarios import RANGES, cespedes_d5_95_s
-from sismoteca.analysis.targets.scenario import ROCK, predicted
+from sismoteca.analysis.targets.scenario import ROCK, Scenario, predicted
 from sismoteca.api.simulate import simulate_scenario
 from sismoteca.motion.matching.target import Target, single_spectrum_g
 from sismoteca.motion.scalars import integrate
+from sismoteca.motion.spectra import response_spectra
 
 SEED = 2020  # of scenarios and of noise; the calibration used 0 and 1
 BAND_S = np.geomspace(0.1, 3, 28)
@@ -33,9 +37,10 @@ def accuracy(n_scenarios: int = 40, n_records: int = 100) -> None:
         rows = ranges.spread(name, n_scenarios, SEED, to_edges=False)
         means = []
         for place, parameters in enumerate(shipped_calibration().relations[name].parameters(rows)):
-            process, found = Process(parameters), []
+            pga_g = model_pga_g(get_model("idini2017"), Scenario(name, *rows[place]), ROCK)
+            motions, found = Motions.of(parameters, pga_g), []
             for number in range(n_records):
-                record = process.record(noise_seed(SEED, place, number))
+                [record] = motions.record(noise_seed(SEED, place, number))
                 duration_s = measures_of(record, DT_S)["d5_95_s"]
                 found.append([*single_spectrum_g(record, DT_S, PERIODS_S), duration_s])
             means.append(np.mean(found, axis=0))
@@ -45,15 +50,49 @@ def accuracy(n_scenarios: int = 40, n_records: int = 100) -> None:
         print(
             f"{name}: spectra {in_band.mean():.1f}% off ({in_band[rows[:, 1] > 200].mean():.1f}% "
             f"beyond 200 km); D5-95 at most {np.abs(errors[:, -1]).max():.1f}% off; "
+            f"PGA {errors[:, -5].min():+.1f}% to {errors[:, -5].max():+.1f}%; "
             f"bias at PGA, 0.05, 5 and 10 s {errors[:, -5:-1].mean(axis=0).round()}%"
         )
         table = pd.DataFrame(np.c_[rows, in_band], columns=["mw", "km", "deep_km", "error_%"])
         print(table.nlargest(5, "error_%").round(1).to_string(index=False))
 
 
+def components(n_records: int = 300) -> None:
+    """Three components with the model's scatter."""
+    periods_s = np.array([0, 0.05, 0.1, 0.2, 0.5, 1, 2, 3, 5])
+    names = ["gm", "rotd50", "rotd100", "vertical"]
+    for scenario in (Scenario("interface", 8, 100, 40), Scenario("intraslab", 6.5, 120, 90)):
+        made = simulate_scenario(*scenario, count=n_records, seed=SEED, components=3, scatter=True)
+        spectra = [
+            response_spectra(
+                *(channel.acceleration_m_s2 for channel in record.channels),
+                DT_S,
+                periods_s=periods_s,
+                dampings=[0.05],
+                components=names,
+            )
+            for record in made.records
+        ]
+        gm, rotd50, rotd100, vertical = np.log([list(s.values()) for s in spectra]).swapaxes(0, 1)
+        model = predicted(get_model("idini2017"), scenario[0], scenario.row, ROCK, periods_s)
+        rows = {
+            "median over Idini's": np.exp(gm.mean(axis=0) - model.ln_median[0]),
+            "sigma": gm.std(axis=0),
+            "Idini's sigma": model.sigma[0],
+            "RotD100 / gm": np.exp((rotd100 - gm).mean(axis=0)),
+            "RotD100 / RotD50": np.exp((rotd100 - rotd50).mean(axis=0)),
+            "Vilches's RotD100 / gm": vilches_ratio("rotd100", periods_s),
+            "vertical / gm": np.exp((vertical - gm).mean(axis=0)),
+            "Vilches's vertical / gm": vilches_ratio("vertical", periods_s),
+        }
+        print(scenario, pd.DataFrame(rows, periods_s).T.round(2).to_string(), sep="\n")
+        missed = np.corrcoef(gm.T) - period_correlation(f"candia2020_{scenario[0]}", periods_s)
+        print(f"Correlations are at most {np.abs(missed).max():.2f} from Candia's")
+
+
 def matching(n_scenarios: int = 8, n_records: int = 5) -> None:
     for label, target in (("Idini", None), ("a code spectrum", CODE)):
-        tables, durations, ends = [], [], []
+        tables, durations, ends, highest = [], [], [], []
         for name, ranges in RANGES.items():
             rows = ranges.spread(name, n_scenarios, SEED, to_edges=False)
             for place, (row, duration_s) in enumerate(
@@ -63,6 +102,7 @@ def matching(n_scenarios: int = 8, n_records: int = 5) -> None:
                     name, *row, count=n_records, seed=SEED + place, match=True, target=target
                 )
                 tables.append(made.table)
+                highest.append((made.psa_g / made.goal.target.at(made.goal.periods_s)).max())
                 durations.append(made.table["d5_95_s"].mean() / duration_s - 1)
                 for member in made.members:
                     velocity = integrate(member.acceleration_m_s2, DT_S)
@@ -72,7 +112,8 @@ def matching(n_scenarios: int = 8, n_records: int = 5) -> None:
         print(
             f"matched to {label}: {table['converged'].sum()} of {len(table)} converged, worst "
             f"misfit {table['max_misfit'].max():.1%}; mean D5-95 {min(durations):+.1%} to "
-            f"{max(durations):+.1%} of Céspedes's; ends at {np.max(ends):.0e} of the peaks"
+            f"{max(durations):+.1%} of Céspedes's; ends at {np.max(ends):.0e} of the peaks; "
+            f"at most {max(highest):.2f} times the target at any period"
         )
 
 
@@ -90,6 +131,6 @@ def calibration() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (accuracy, matching, speed, calibration)}
+    parts = {part.__name__: part for part in (accuracy, components, matching, speed, calibration)}
     for asked in sys.argv[1:] or parts:
         parts[asked]()

@@ -28,6 +28,7 @@ from sismoteca.analysis.stochastic.motions import Motions, Scatter, model_pga_g
 from sismoteca.analysis.stochastic.process import DT_S
 from sismoteca.analysis.stochastic.records import State, record_set
 from sismoteca.analysis.stochastic.scenarios import Range
+from sismoteca.analysis.targets.components import as_one_horizontal
 from sismoteca.analysis.targets.scenario import (
     DEFAULT_MODEL,
     Scenario,
@@ -141,7 +142,11 @@ def simulate_scenario(
 
     spread, same_model = None, False
     if target is not None:
-        spectrum, own_site, as_calibrated = read_target(target, damping), {}, False
+        spectrum, own_site, as_calibrated = (
+            as_one_horizontal(read_target(target, damping)),
+            {},
+            False,
+        )
     else:
         found = find_model(calibration.model if model is None else model, archive)
         own_site = dict(checked_site(found, values) if values else calibration.site)

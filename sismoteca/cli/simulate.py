@@ -317,7 +317,7 @@ def fault_search(
         str,
         typer.Option(
             metavar="NAME,...",
-            help="Of stress_drop, upper_share, upper_corner, kappa, q and q_exponent.",
+            help="Of stress_drop, upper_share, upper_corner, kappa, q, q_exponent.",
         ),
     ] = "stress_drop",
     periods: Periods = None,
@@ -332,7 +332,7 @@ def fault_search(
     file_format: Format = None,
     output: Output = None,
 ) -> None:
-    """Find the stress drop, and optionally a second corner, kappa and Q, that fit an archived event."""
+    """Find the stress drop, and optionally a second corner, kappa and Q, that fit an event."""
     from sismoteca.io.writers.output import replacing
     from sismoteca.settings import to_toml
 

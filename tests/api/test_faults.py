@@ -294,3 +294,20 @@ def test_traces_take_our_record_where_an_imported_row_is_served(filled, scenario
     assert len(filled.plot_fault_traces(found).axes) == 9
     some = filled.validate_fault(scenario, "synthetic-2", where="station = 'SYN3'", realisations=1)
     assert set(some.residuals.station) == {"SYN3"}
+
+
+@pytest.mark.slow
+def test_the_illapel_example_fits_stations_that_it_was_not_fitted_to(archive, shared_data):
+    held_out = "C09O C14O C20O C26O C32O CO03 GO04 M03L M13L MT09 R12M R16M R20M R23M V01A V15A"
+    held_out += " V24A VA01 VA06"
+    files = [shared_data / f"corpus/illapel/records/{code}.tar.xz" for code in held_out.split()]
+    tables = [shared_data / "records/events.csv", shared_data / "tables/sites/chile_stations.csv"]
+    archive.ingest([*tables, *files], workers=1)
+    found = archive.validate_fault(
+        EXAMPLES / "illapel2015.toml",
+        archive.sql("SELECT event_id FROM flatfile").event_id[0],
+        periods=[0.1, 0.2, 0.5, 1, 2],
+        realisations=2,
+        workers=1,
+    )
+    assert found.summary.query("component == 'gm'")["mean"].abs().max() < 0.35

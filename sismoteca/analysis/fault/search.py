@@ -1,4 +1,4 @@
-"""The stress drop, and optionally a second corner, kappa and Q, that fit an earthquake's records best."""
+"""The stress drop, and optionally a second corner, kappa and Q, that fit an earthquake best."""
 
 import logging
 from collections.abc import Callable, Sequence

@@ -59,7 +59,9 @@ _RECORDS = """SELECT record_id, station_id, r.imported, r.station_latitude, r.st
         FROM store.record served LEFT JOIN LATERAL (
             SELECT o.record_id FROM store.record o JOIN store.result x USING (result_id)
             WHERE served.imported AND NOT o.imported AND o.status = 'accepted'
-                AND o.event_id = served.event_id AND o.station_id = served.station_id
+                AND o.event_id = served.event_id AND (o.station_id = served.station_id
+                    OR coalesce(o.twin_id, o.record_id)
+                        = coalesce(served.twin_id, served.record_id))
             ORDER BY x.max_usable_period_s DESC NULLS LAST, o.record_id LIMIT 1) own ON true
         WHERE served.record_id = ANY(:ids)) f
     JOIN store.record r USING (record_id) ORDER BY r.rhypo_km, record_id"""

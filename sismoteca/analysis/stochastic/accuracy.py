@@ -33,8 +33,6 @@ class Accuracy:
         """For each class, a row of spectra against distance and a row of errors."""
         from matplotlib.figure import Figure
 
-        from sismoteca.analysis.axes import plain_log_ticks
-
         classes, n_periods = self.table.groupby("tectonic_class"), self.table.period_s.nunique()
         figure = Figure(figsize=(2.5 * n_periods + 1, 5.2 * len(classes)), layout="constrained")
         figure.suptitle(self.title, parse_math=False)
@@ -47,7 +45,8 @@ class Accuracy:
                     lines.loglog(own.distance_km, own.median_g, f"C{number}", label=f"Mw {mw:.3g}")
                     lines.loglog(own.distance_km, own.mean_g, f"C{number}o", markersize=3)
                 lines.set_title(f"{name}, {f'{period_s:g} s' if period_s else 'PGA'}")
-                plain_log_ticks(lines.xaxis, at.distance_km)
+                lines.set_xticks(own.distance_km, [f"{km:.0f}" for km in own.distance_km], size=8)
+                lines.set_xticks([], minor=True)
                 errors = 100 * at.pivot_table("error", "mw", "distance_km")
                 image = cells.imshow(
                     errors,
