@@ -55,13 +55,15 @@ class ReleaseMethods(ArchiveBase):
             ids = chosen_records(self._database, where)
             create_release(connection, name, ids, where=where, title=title, authors=authors)
 
-    def diff_releases(self, earlier: str, later: str) -> pd.DataFrame:
+    def diff_releases(self, earlier: str, later: str, *, summary: bool = False) -> pd.DataFrame:
         """List the records that came, went or changed between two releases, and why.
 
         Parameters
         ----------
         earlier, later
             The releases' names.
+        summary
+            Give the counts that `came`, `went` and `changed`, by earthquake, station and cause.
 
         Returns
         -------
@@ -77,12 +79,13 @@ class ReleaseMethods(ArchiveBase):
         """
         import pandas as pd
 
-        from sismoteca.archive.release_diff import COLUMNS, diff_releases
+        from sismoteca.archive import release_diff
 
         with self._database.reader() as connection:
-            return pd.DataFrame(
-                diff_releases(connection, earlier, later), columns=COLUMNS, dtype=str
-            )
+            found = release_diff.diff_releases(connection, earlier, later)
+        if summary:
+            return pd.DataFrame(release_diff.summary(found), columns=release_diff.SUMMARY_COLUMNS)
+        return pd.DataFrame([each.row() for each in found], columns=release_diff.COLUMNS, dtype=str)
 
     def export_release(self, name: str, folder: PathLike) -> list[Path]:
         """Write a release's flatfile, spectra, metadata, settings, citation and checksums.

@@ -10,9 +10,9 @@ from sismoteca.archive.database import is_being_written
 from sismoteca.archive.runs import Report
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest import review
-from sismoteca.ingest.review import CORNERS as CORNERS
+from sismoteca.ingest.impossible import CORNERS as CORNERS
 from sismoteca.ingest.review import DOUBTS as DOUBTS
-from sismoteca.ingest.review import last_standing as last_standing
+from sismoteca.ingest.undoing import last_standing as last_standing
 
 
 def review_queue(archive: Archive) -> pd.DataFrame:
@@ -47,8 +47,8 @@ def decide_record(
 def undo_correction(archive: Archive, record_id: str, *, author: str | None = None) -> Report:
     """Take back the record's latest correction that still stands, by logging its opposite."""
     with archive._database.reader() as connection:
-        changes, why = review.undoing(connection, record_id)
-    return archive.correct("record", record_id, changes, why=why, author=author)
+        correction_id = review.latest_correction(connection, record_id)
+    return archive.undo(correction_id, author=author)
 
 
 def require_idle(archive: Archive) -> None:

@@ -1,4 +1,4 @@
-"""Finding an event, a station or a record by any name that a user may know it by."""
+"""Finding an event, a station, a record or a file by any name that a user may know it by."""
 
 from sqlalchemy import Connection
 
@@ -12,6 +12,13 @@ _BY_OTHER_NAME = {
     "station": """SELECT DISTINCT station_id FROM store.station_claim WHERE station_id IS NOT NULL
         AND (code_key = :key OR (code_key = :bare_key AND network = :network))""",
 }
+# The records, earthquakes and stations that each file speaks of, and whether it is a map.
+SPOKEN_OF = """(SELECT sha256, event_id AS id FROM store.event_report
+    UNION ALL SELECT sha256, event_id FROM store.rupture_model
+    UNION ALL SELECT sha256, station_id FROM store.station_claim
+    UNION ALL SELECT sha256, record_id FROM store.trace
+    UNION ALL SELECT sha256, record_id FROM store.imported_row
+    UNION ALL SELECT sha256, 'maps' FROM store.layer)"""
 
 
 def matching_ids(connection: Connection, kind: str, name: str) -> list[str]:
@@ -36,3 +43,11 @@ def find_id(connection: Connection, kind: str, name: str) -> str:
     if len(found) > 1:
         raise SismotecaError(f"{name!r} names several {kind}s: use one of {', '.join(found)}")
     return found[0]
+
+
+def files_named(connection: Connection, name: str) -> list[str]:
+    """The SHA-256 of each file with this name, or whose SHA-256 begins so."""
+    sql = """SELECT sha256 FROM store.raw_file
+        WHERE name = :name OR (length(:name) >= 8 AND starts_with(sha256, lower(:name)))
+        ORDER BY sha256"""
+    return column(connection, sql, name=name)

@@ -1,15 +1,19 @@
 """Which records came, went or changed between two releases, and why."""
 
-from typing import Any
+from collections import Counter
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
+from sismoteca.archive.ids import SPOKEN_OF
 from sismoteca.archive.rows import fetch, group_by
 from sismoteca.archive.selection import find_release
 from sismoteca.errors import SismotecaError
 from sismoteca.schema.views.releases import pinned
 
 COLUMNS = ["change", "record_id", "event_id", "station", "what", "why"]
+CHANGES = ("came", "went", "changed")
+SUMMARY_COLUMNS = ["by", "name", *CHANGES]
 
 _DIFFERING = f"""SELECT key, a.data AS before, b.data AS after,
         (SELECT ended_because FROM store.frozen_row z WHERE z.kind = 'record' AND z.key = a.key
@@ -22,43 +26,83 @@ _DIFFERING = f"""SELECT key, a.data AS before, b.data AS after,
     FULL JOIN (SELECT z.* FROM {pinned("record")} WHERE l.name = :later) b USING (key)
     WHERE a.data IS DISTINCT FROM b.data ORDER BY key"""
 
-# The files stored in between that speak of an event or a station.
-_NEW_CLAIMS = """SELECT DISTINCT id, f.name FROM store.raw_file f JOIN (
-        SELECT sha256, event_id AS id FROM store.event_report
-        UNION ALL SELECT sha256, event_id FROM store.rupture_model
-        UNION ALL SELECT sha256, station_id FROM store.station_claim
-        UNION ALL SELECT sha256, record_id FROM store.trace
-        UNION ALL SELECT sha256, 'maps' FROM store.layer) c USING (sha256)
+# The files stored in between that speak of a record, an event or a station.
+_NEW_CLAIMS = f"""SELECT DISTINCT id, f.name FROM store.raw_file f JOIN {SPOKEN_OF} c USING (sha256)
     WHERE f.stored_at > :since AND f.stored_at <= :until ORDER BY 2"""
+# With what each file spoke of when it changed, and what it speaks of now.
+_FILE_CHANGES = f"""WITH c AS (
+        SELECT * FROM store.file_change WHERE changed_at > :since AND changed_at <= :until)
+    SELECT unnest(concerns) AS id, what, change_id FROM c
+    UNION SELECT id, what, change_id FROM c JOIN {SPOKEN_OF} s USING (sha256) ORDER BY 3"""
+_CORRECTIONS = """SELECT * FROM store.correction WHERE made_at > :since AND made_at <= :until
+    ORDER BY correction_id"""
+
+Causes = dict[str, list[str]]  # by the id that they bear on
 
 
-def diff_releases(connection: Connection, earlier: str, later: str) -> list[dict[str, Any]]:
+class Difference(NamedTuple):
+    change: str
+    record_id: str
+    event_id: str
+    station: str
+    what: list[str]
+    why: list[str]
+    earthquake: str  # in words
+
+    def row(self) -> list[str]:
+        """In the order of `COLUMNS`."""
+        return [*self[:4], "; ".join(self.what), "; ".join(self.why)]
+
+
+def diff_releases(connection: Connection, earlier: str, later: str) -> list[Difference]:
     first, second = find_release(connection, earlier), find_release(connection, later)
     if first.release_id > second.release_id:
         raise SismotecaError(f"{later} is the earlier release: name it first")
     span = {"since": first.created_at, "until": second.created_at}
-    sql = "SELECT * FROM store.correction WHERE made_at > :since AND made_at <= :until ORDER BY 1"
-    causes = {
-        target: list(dict.fromkeys(f"{c.kind} corrected by {c.author}: {c.why}" for c in own))
-        for target, own in group_by(fetch(connection, sql, **span), "target_id").items()
-    }
+    causes: Causes = {}
+    for c in fetch(connection, _CORRECTIONS, **span):
+        causes.setdefault(c.target_id, []).append(f"{c.kind} corrected by {c.author}: {c.why}")
     for target, files in group_by(fetch(connection, _NEW_CLAIMS, **span), "id").items():
         causes.setdefault(target, []).append(f"ingested {', '.join(file.name for file in files)}")
+    of_files = {
+        target: [each.what for each in own]
+        for target, own in group_by(fetch(connection, _FILE_CHANGES, **span), "id").items()
+    }
     rows = fetch(
         connection, _DIFFERING, earlier=earlier, later=later, later_id=second.release_id, **span
     )
-    return [_described(row, causes, first, second) for row in rows]
+    found = (_described(row, causes, of_files, first, second) for row in rows)
+    # A column that only the later release has is no change.
+    return [each for each in found if each.change != "changed" or each.what]
 
 
-def _described(row: Any, causes: dict[str, list[str]], first: Any, second: Any) -> dict[str, Any]:
+def summary(differences: list[Difference]) -> list[list[Any]]:
+    """Rows of `SUMMARY_COLUMNS`, most records first. A record counts under each of its causes."""
+    groups: dict[str, dict[str, Counter[str]]] = {"earthquake": {}, "station": {}, "cause": {}}
+    for each in differences:
+        for by, names in zip(groups, ([each.earthquake], [each.station], each.why), strict=True):
+            for name in names:
+                groups[by].setdefault(name, Counter())[each.change] += 1
+    return [
+        [by, name, *(counts[change] for change in CHANGES)]
+        for by, named in groups.items()
+        for name, counts in sorted(named.items(), key=lambda item: (-item[1].total(), item[0]))
+    ]
+
+
+def _described(row: Any, causes: Causes, of_files: Causes, first: Any, second: Any) -> Difference:
     data = row.after or row.before
-    ids = row.key, data["event_id"], data["station_id"]
-    why, what = [cause for each in ids for cause in causes.get(each, [])], []
+    states = [each for each in (row.before, row.after) if each]
+    ids = [row.key, *(each[name] for name in ("event_id", "station_id") for each in states)]
+    refiled = [cause for each in ids for cause in of_files.get(each, [])]
+    why, what = [cause for each in ids for cause in causes.get(each, [])] + refiled, []
     if row.after is None:
-        change, why = "went", [row.ended_because]
+        change, why = "went", [row.ended_because, *refiled]
+        why += [] if why[1:] or "curator" in why[0] else _methods(first, second)
     elif row.before is None:
         change = "came"
-        why = [f"ingested {row.files}"] if row.files else why or ["newly accepted or selected"]
+        why = [f"ingested {row.files}", *refiled] if row.files else why
+        why = why or ["newly accepted or selected", *_methods(first, second)]
     else:
         change = "changed"
         what = [
@@ -66,14 +110,33 @@ def _described(row: Any, causes: dict[str, list[str]], first: Any, second: Any) 
             for name in first.columns
             if row.before.get(name) != row.after.get(name)
         ]
-        if row.before["result_id"] != row.after["result_id"]:
+        if row.before.get("start_time", row.after.get("start_time")) != row.after.get("start_time"):
+            what.append(f"start_time: {row.before['start_time']} -> {row.after['start_time']}")
+        if reprocessed := row.before["result_id"] != row.after["result_id"]:
             what.insert(0, "spectra")
             why += ["the recipe changed"] * (first.recipe != second.recipe)
         why += ["the regional rules changed"] * (first.region != second.region)
+        why += _methods(first, second, reprocessed and not data["imported"])
         why += [f"Sismoteca {second.version}"] * (first.version != second.version)
-        why = why or causes.get("maps") or ["other records or earthquakes that bear on it changed"]
-    values = change, row.key, data["event_id"], data["station"], "; ".join(what), "; ".join(why)
-    return dict(zip(COLUMNS, values, strict=True))
+        why = why or causes.get("maps", []) + of_files.get("maps", [])
+        why = why or ["other records or earthquakes that bear on it changed"]
+    size = "" if data["mw"] is None else f", Mw {data['mw']:.1f}"
+    earthquake = f"{data['event_id']} ({(data['origin_time'] or 'undated')[:10]}{size})"
+    why = list(dict.fromkeys(why))
+    return Difference(change, row.key, data["event_id"], data["station"], what, why, earthquake)
+
+
+def _methods(first: Any, second: Any, reprocessed: bool = True) -> list[str]:
+    words = {
+        "readers": "files are read by a newer method",
+        "processing": "records are processed by a newer method",
+        "metadata": "earthquakes, sites and distances are derived by a newer method",
+    }
+    return [
+        f"{said} (version {first.methods[name]} -> {second.methods[name]})"
+        for name, said in words.items()
+        if first.methods[name] != second.methods[name] and (reprocessed or name != "processing")
+    ]
 
 
 def _shown(value: Any) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from sismoteca import __version__
+from sismoteca import __version__, algorithms
 from sismoteca.archive.database import Database
 from sismoteca.archive.flatfile import wide_flatfile
 from sismoteca.archive.query import selected_ids
@@ -41,7 +41,7 @@ _LIVE_ROWS = {
 
 _WHY_GONE = """UPDATE store.frozen_row z SET ended_because = CASE
         WHEN r.merged_into IS NOT NULL THEN 'merged into ' || r.merged_into
-        WHEN r.retired THEN 'its file is no longer read as this record'
+        WHEN r.retired THEN 'no file in use holds this record any longer'
         WHEN r.status <> 'accepted' THEN r.reason
         WHEN NOT r.preferred THEN 'another record now stands for its earthquake and site'
         ELSE 'outside the selection of the release' END
@@ -100,6 +100,11 @@ def create_release(
         "columns": list(VIEWS["flatfile"].columns),
         "n_records": len(record_ids),
         "has_waveforms": True,
+        "methods": {
+            "readers": algorithms.READERS,
+            "processing": algorithms.PROCESSING,
+            "metadata": algorithms.METADATA,
+        },
         **{which: to_toml(current_settings(connection, which)) for which in ("recipe", "region")},
     }
     [[release_id]] = insert_rows(connection, "release", [row], returning="release_id")

@@ -13,6 +13,8 @@ from sismoteca.cli.show import show_table
 log = logging.getLogger(__name__)
 app = typer.Typer(help="Freeze the flatfile, so that it can be cited.", no_args_is_help=True)
 
+_MOST_SUMMARISED = 8
+
 
 @app.command()
 def create(
@@ -37,13 +39,29 @@ def list_releases(file_format: Format = None, output: Output = None) -> None:
 
 
 @app.command()
-def diff(earlier: str, later: str, file_format: Format = None, output: Output = None) -> None:
-    """Which records came, went or changed, and why."""
+def diff(
+    earlier: str,
+    later: str,
+    summary: Annotated[
+        bool, typer.Option("--summary", help="Only the counts by earthquake, station and cause.")
+    ] = False,
+    file_format: Format = None,
+    output: Output = None,
+) -> None:
+    """Which records came, went or changed, and why. It opens with a summary."""
     with state.open_archive() as archive:
-        changes = archive.diff_releases(earlier, later)
-    show_table(changes, file_format, output)
-    counts = ((changes["change"] == each).sum() for each in ("came", "went", "changed"))
-    log.info("%d came, %d went, %d changed.", *counts)
+        counts = archive.diff_releases(earlier, later, summary=True)
+        table = counts if summary else archive.diff_releases(earlier, later)
+    kinds = ["came", "went", "changed"]
+    log.info("%d came, %d went, %d changed.", *counts[counts["by"] == "station"][kinds].sum())
+    for by, rows in () if summary else counts.groupby("by", sort=False):
+        log.info("By %s:", by)
+        for row in rows.head(_MOST_SUMMARISED).to_dict("records"):
+            said = ", ".join(f"{row[kind]} {kind}" for kind in kinds if row[kind])
+            log.info("  %s: %s", row["name"], said)
+        if len(rows) > _MOST_SUMMARISED:
+            log.info("  and %d more, which --summary lists", len(rows) - _MOST_SUMMARISED)
+    show_table(table, file_format, output)
 
 
 @app.command()

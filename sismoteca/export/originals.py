@@ -8,15 +8,12 @@ from pathlib import Path
 import pandas as pd
 from sqlalchemy import Connection
 
+from sismoteca.archive.ids import files_named
 from sismoteca.archive.query import selected_ids
-from sismoteca.archive.rows import column, fetch
+from sismoteca.archive.rows import fetch
 from sismoteca.errors import SismotecaError
 from sismoteca.export.exported import Exported
 from sismoteca.io.writers.output import Folder
-
-_BY_NAME = """SELECT sha256 FROM store.raw_file
-    WHERE name = :name OR (length(:name) >= 8 AND starts_with(sha256, lower(:name)))
-    ORDER BY sha256"""
 
 
 def export_files(
@@ -40,11 +37,6 @@ def export_files(
         else:
             rows.append({"file": str(written), "sha256": sha256})
     return Exported(pd.DataFrame(rows), refusals)
-
-
-def files_named(connection: Connection, name: str) -> list[str]:
-    """The SHA-256 of each file with this name, or whose SHA-256 begins so."""
-    return column(connection, _BY_NAME, name=name)
 
 
 def write_original(connection: Connection, sha256: str, folder: Folder) -> Path:

@@ -61,12 +61,24 @@ def _event(event: Any, origins: list[Any], magnitudes: list[Any], mechanisms: li
     _add(element, "comment/text", event.tectonic_class and f"class: {event.tectonic_class}")
     _add_origins(element, event, origins)
     _add_magnitudes(element, event, magnitudes)
-    for claim in mechanisms:
-        mechanism = _claim(element, "focalMechanism", claim.agency, f"from {claim.file_name}")
-        plane = SubElement(SubElement(mechanism, "nodalPlanes"), "nodalPlane1")
-        for angle in ("strike", "dip", "rake"):
-            _add(plane, f"{angle}/value", getattr(claim, f"{angle}_deg"))
+    _add_mechanisms(element, event, mechanisms)
     return element
+
+
+def _add_mechanisms(element: Element, event: Any, claims: list[Any]) -> None:
+    names = "strike_deg", "dip_deg", "rake_deg"
+    planes = [(c.agency, c.file_name, {name: getattr(c, name) for name in names}) for c in claims]
+    if event.mechanism and all(angles != event.mechanism for *_, angles in planes):
+        planes.append((_OURS, "the curator", event.mechanism))
+    preferred = None
+    for agency, source, angles in planes:
+        mechanism = _claim(element, "focalMechanism", agency, f"from {source}")
+        plane = SubElement(SubElement(mechanism, "nodalPlanes"), "nodalPlane1")
+        for name in names:
+            _add(plane, f"{name.removesuffix('_deg')}/value", angles[name])
+        if angles == event.mechanism:
+            preferred = preferred or mechanism.get("publicID")
+    _add(element, "preferredFocalMechanismID", preferred)
 
 
 def _known_as(event: Any) -> str:

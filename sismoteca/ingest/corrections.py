@@ -4,13 +4,14 @@ import getpass
 import math
 from collections.abc import Callable, Iterable, Mapping
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
 from sismoteca.archive.ids import find_id
-from sismoteca.archive.rows import fetch, insert_rows, scalar
+from sismoteca.archive.rows import column, fetch, insert_rows, scalar
 from sismoteca.errors import SismotecaError
+from sismoteca.ingest.impossible import AZIMUTHS, CORNERS, PICKS, corner_field, impossibilities
 from sismoteca.ingest.pending import enqueue, enqueue_from
 from sismoteca.schema.events import TECTONIC_CLASSES
 from sismoteca.schema.housekeeping import Correction
@@ -18,9 +19,21 @@ from sismoteca.schema.records import ROLES
 
 WITHDRAW = ""  # as a value: hand the field back to the archive's rules
 COORDINATES = ("latitude", "longitude")
+MECHANISM = ("strike_deg", "dip_deg", "rake_deg")
 _ACCEPTANCE = ("status", "accepted")
 
 Parser = Callable[[Any], Any]
+
+
+class Scope(NamedTuple):
+    """The epoch and the sensor of a station that a correction is about. None stands for any."""
+
+    start: datetime | None = None
+    end: datetime | None = None
+    sensor: str | None = None
+
+
+_ALWAYS = Scope()
 
 
 def parse_time(value: str | datetime) -> datetime:
@@ -36,7 +49,7 @@ def _between(low: float, high: float) -> Parser:
     def parse(value: Any) -> float:
         try:
             number = float(value)
-        except ValueError:
+        except (TypeError, ValueError):
             number = math.nan
         if not low <= number <= high:
             raise SismotecaError(f"{value!r} is not a number from {low:g} to {high:g}")
@@ -58,12 +71,43 @@ def _boolean(value: Any) -> bool:
     return _one_of("true", "false")(value) == "true"
 
 
+def _polarity(value: Any) -> str:
+    signs = {"-1": "reversed", "1": "normal", "+1": "normal"}
+    return _one_of("normal", "reversed")(signs.get(str(value).removesuffix(".0"), value))
+
+
+def _gain(value: Any) -> float:
+    if str(value).strip().startswith("-"):
+        raise SismotecaError("a gain is positive; polarity=reversed turns the sign")
+    return _between(1e-6, 1e6)(value)
+
+
+def _two_roles(value: Any) -> str:
+    named = str(value).lower().replace(",", " ").split()
+    if named != ["none"] and not (len(named) == len(set(named) & set(ROLES)) == 2):
+        raise SismotecaError(f"{value!r} is not two of {', '.join(ROLES)}, as in h1,h2; or none")
+    return ",".join(sorted(named))
+
+
 def _or_null(parse: Parser) -> Parser:
     return lambda value: None if value is None or str(value).upper() == "NULL" else parse(value)
 
 
 _PLACE = {"latitude": _between(-90, 90), "longitude": _between(-180, 180)}
 _CORNERS = {"highpass_hz": _between(0.001, 50), "lowpass_hz": _between(0.1, 1000)}
+_SAMPLES = {"gain": _gain, "polarity": _polarity}
+
+# What may be wrong with a sensor, in one record or at its station.
+MENDS: dict[str, Parser] = {
+    **_SAMPLES,
+    "azimuth_offset_deg": _between(-360, 360),
+    "clock_offset_s": _between(-4e9, 4e9),  # a clock that was reset is out by decades
+    "swap": _two_roles,
+    **{f"{role}.{name}": parse for role in ROLES for name, parse in _SAMPLES.items()},
+    **dict.fromkeys(AZIMUTHS, _between(0, 360)),
+}
+# The rest need waveforms, which a row of another's flatfile lacks.
+_OF_IMPORTED_ROWS = ("status", "free_field", "event_id", "station_id", "gain")
 
 FIELDS: dict[str, dict[str, Parser]] = {
     "event": {
@@ -72,6 +116,9 @@ FIELDS: dict[str, dict[str, Parser]] = {
         "depth_km": _or_null(_between(-10, 800)),
         "mw": _or_null(_between(-2, 10)),
         "tectonic_class": _or_null(_one_of(*TECTONIC_CLASSES)),
+        "strike_deg": _between(0, 360),
+        "dip_deg": _between(1, 90),
+        "rake_deg": _between(-180, 180),
         "rupture_source": str,  # a model's name or file, or "scaled"
         "name": str,
     },
@@ -84,17 +131,24 @@ FIELDS: dict[str, dict[str, Parser]] = {
         "f0_hz": _or_null(_between(0.01, 100)),
         "backarc": _or_null(_boolean),
         "name": str,
+        **MENDS,
     },
     "record": {
         "status": _one_of("accepted", "rejected"),
         "free_field": _boolean,
         "event_id": str,
         "station_id": str,
-        **dict.fromkeys(("p_pick_s", "s_pick_s", "end_pick_s"), _between(0, 86400)),
+        **dict.fromkeys(PICKS, _between(0, 86400)),
         **_CORNERS,
         **{f"{role}.{name}": parse for role in ROLES for name, parse in _CORNERS.items()},
+        **MENDS,
     },
 }
+
+
+_CHANNELS = """SELECT c.*, x.highpass_hz, x.lowpass_hz FROM store.channel c
+    LEFT JOIN store.result_channel x ON (x.result_id, x.role) = (:result_id, c.role)
+    WHERE c.record_id = :id"""
 
 
 def record_correction(
@@ -103,27 +157,75 @@ def record_correction(
     name: str,
     changes: Mapping[str, Any],
     why: str,
-    *,
-    epoch: tuple[datetime | None, datetime | None] = (None, None),
+    scope: Scope = _ALWAYS,
     author: str | None = None,
 ) -> str:
-    """Store the changes and mark what they make stale. Returns the id that `name` stands for."""
-    if kind not in FIELDS:
-        raise SismotecaError(f"one corrects an event, a station or a record, not a {kind!r}")
+    """Store the changes and mark what they make stale. Returns the id that `name` stands for.
+
+    In the caller's transaction, which must be rolled back if this raises.
+    """
+    check_kind(kind)
     if not changes:
         raise SismotecaError("nothing to correct: give FIELD=VALUE")
     target_id = find_id(connection, kind, name)
     values = {field: _parsed(connection, kind, field, value) for field, value in changes.items()}
-    _check_epoch(kind, values, epoch)
+    _check_scope(connection, kind, target_id, values, scope)
     _check_whole_place(connection, kind, target_id, values)
+    _check_together(values, MECHANISM, "one angle alone could be of either nodal plane")
+    _check_together(values, AZIMUTHS, "one alone would skew the sensor")
+    for each in impossibilities({f: v for f, v in values.items() if v != WITHDRAW}, []):
+        raise SismotecaError(each.why)
     _check_rupture(connection, target_id, values.get("rupture_source", WITHDRAW))
-    log_correction(connection, kind, target_id, values, why, epoch=epoch, author=author)
+    log_correction(connection, kind, target_id, values, why, scope=scope, author=author)
+    if kind == "record":
+        require_possible(connection, target_id, [f for f in values if values[f] != WITHDRAW])
+    mark_stale(connection, kind, target_id)
+    return target_id
+
+
+def check_kind(kind: str) -> None:
+    if kind not in FIELDS:
+        raise SismotecaError(f"one corrects an event, a station or a record, not a {kind!r}")
+
+
+def mark_stale(connection: Connection, kind: str, target_id: str) -> None:
     if kind == "station":
         codes = "SELECT code_key FROM store.station_claim WHERE station_id = :id"
         enqueue_from(connection, "station_code", codes, id=target_id)
+        records = """SELECT record_id FROM store.record
+            WHERE station_id = :id AND NOT retired AND NOT imported"""
+        enqueue_from(connection, "record", records, id=target_id)
     else:
         enqueue(connection, "event" if kind == "event" else "record", [target_id])
-    return target_id
+
+
+def require_possible(connection: Connection, record_id: str, fields: list[str]) -> None:
+    """Refuse these fields, which have just been logged, if the record cannot have their values."""
+    [record] = fetch(connection, "SELECT * FROM store.record WHERE record_id = :id", id=record_id)
+    needing = [f for f in fields if f in FIELDS["record"] and f not in _OF_IMPORTED_ROWS]
+    if record.imported and needing:
+        raise SismotecaError(
+            f"{record_id} is a row of {record.dataset}, and {needing[0]} needs its waveforms"
+        )
+    if "clock_offset_s" in fields and record.start_time is None:
+        raise SismotecaError(f"{record_id} has no start time to move; `correct` its event_id")
+    corrected = corrected_values(
+        corrections_in_force(connection, "record", [record_id]).get(record_id, [])
+    )
+    channels = fetch(connection, _CHANNELS, id=record_id, result_id=record.result_id)
+    for each in impossibilities(corrected, channels):
+        if set(each.fields) & set(fields):
+            raise SismotecaError(f"{record_id}: {each.why}")
+    for channel in channels:
+        high, low = (corner_field(corrected, channel.role, name) for name in CORNERS)
+        # A corner that is not given stays where processing put it.
+        high_hz = corrected.get(high, channel.highpass_hz)
+        low_hz = corrected.get(low, channel.lowpass_hz)
+        if {high, low} & set(fields) and high_hz and low_hz and high_hz >= low_hz:
+            raise SismotecaError(
+                f"{record_id}: the high-pass of {channel.role}, {high_hz:.3g} Hz, would not be "
+                f"below its low-pass, {low_hz:.3g} Hz; give both corners"
+            )
 
 
 def log_correction(
@@ -133,13 +235,14 @@ def log_correction(
     values: Mapping[str, Any],
     why: str,
     *,
-    epoch: tuple[datetime | None, datetime | None] = (None, None),
+    scope: Scope = _ALWAYS,
     author: str | None = None,
 ) -> None:
     if not why.strip():
         raise SismotecaError("a correction needs a reason: give --why")
-    shared = {"kind": kind, "target_id": target_id, "why": why, "author": author or _user()}
-    shared |= {"start_time": epoch[0], "end_time": epoch[1]}  # type: ignore[dict-item]
+    shared: dict[str, Any] = {"kind": kind, "target_id": target_id, "why": why}
+    shared |= {"start_time": scope.start, "end_time": scope.end, "sensor": scope.sensor}
+    shared["author"] = author or login_name()
     rows = [
         {"field": field, "value": None if value == WITHDRAW else value}
         | {"withdrawn": value == WITHDRAW, **shared}
@@ -168,12 +271,17 @@ def corrections_in_force(
             WHERE t.{kind}_id = ANY(:ids) OR t.merged_into = ANY(:ids) ORDER BY correction_id""",
         ids=list(ids),
     )
-    latest = {(row.current_id, row.field, row.start_time, row.end_time): row for row in rows}
+    latest = {(row.current_id, subject(row)): row for row in rows}
     in_force: dict[str, list[Correction]] = {}
     for row in sorted(latest.values(), key=lambda row: row.correction_id):
         if not row.withdrawn and row.field in FIELDS[kind]:  # merges and splits are links
             in_force.setdefault(row.current_id, []).append(row)
     return in_force
+
+
+def subject(correction: Correction) -> tuple[Any, ...]:
+    """What it is about. Of one target's corrections with the same subject, the latest holds."""
+    return correction.field, correction.start_time, correction.end_time, correction.sensor
 
 
 def corrected_values(corrections: Iterable[Correction]) -> dict[str, Any]:
@@ -196,14 +304,38 @@ def _parsed(connection: Connection, kind: str, field: str, value: Any) -> Any:
         raise SismotecaError(f"{field}: {error}") from None
 
 
-def _check_epoch(
-    kind: str, values: Mapping[str, Any], epoch: tuple[datetime | None, datetime | None]
+def _check_scope(
+    connection: Connection, kind: str, target_id: str, values: Mapping[str, Any], scope: Scope
 ) -> None:
-    start, end = epoch
-    if (start or end) and (kind != "station" or not values.keys() <= set(COORDINATES)):
-        raise SismotecaError("--from and --until apply only to a station's latitude and longitude")
+    start, end, sensor = scope
+    mends = ", ".join(name for name in MENDS if "." not in name)
+    if (start or end) and (kind != "station" or not values.keys() <= {*COORDINATES, *MENDS}):
+        raise SismotecaError(
+            f"--from and --until apply only to a station's latitude and longitude, and its {mends}"
+        )
     if start and end and start >= end:
         raise SismotecaError("--from must be before --until")
+    if sensor and (kind != "station" or not values.keys() <= MENDS.keys()):
+        raise SismotecaError(f"--sensor applies only to a station's {mends}")
+    in_force = corrections_in_force(connection, kind, [target_id]).get(target_id, [])
+    for field in MENDS.keys() & values.keys():
+        if values[field] == WITHDRAW and (field, *scope) not in map(subject, in_force):
+            raise SismotecaError(
+                f"{target_id} has no such correction of {field} to withdraw. A station's is "
+                "withdrawn at the station, with the --from, --until and --sensor that it had"
+            )
+    if sensor and set(values.values()) != {WITHDRAW}:
+        sql = "SELECT DISTINCT sensor FROM store.record WHERE station_id = :id AND NOT imported"
+        if sensor not in (known := sorted(filter(None, column(connection, sql, id=target_id)))):
+            raise SismotecaError(
+                f"the station has no sensor {sensor!r}. It has: {', '.join(known) or 'none'}"
+            )
+
+
+def _check_together(values: Mapping[str, Any], fields: tuple[str, ...], why: str) -> None:
+    withdrawn = [values[field] == WITHDRAW for field in fields if field in values]
+    if withdrawn and (len(withdrawn) < len(fields) or len(set(withdrawn)) > 1):
+        raise SismotecaError(f"give {' and '.join(fields)} together: {why}")
 
 
 def _check_whole_place(
@@ -229,7 +361,7 @@ def _check_rupture(connection: Connection, event_id: str, wanted: str) -> None:
         raise SismotecaError(f"the event has no rupture {wanted!r}. It has: {known}")
 
 
-def _user() -> str:
+def login_name() -> str:
     try:
         return getpass.getuser()
     except (KeyError, OSError):  # a container's user may have no name

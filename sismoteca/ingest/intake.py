@@ -65,6 +65,8 @@ def take_inputs(
 ) -> None:
     """Each file is committed by itself, so a bad one or a kill costs no other."""
     flags = replace(flags, station=_station_code(connection, flags.station))
+    sql = "SELECT sha256 FROM store.raw_file WHERE withdrawn IS NOT NULL"
+    withdrawn = set(column(connection, sql))
     under_way: set[str] = set()
     copies: list[Input] = []
 
@@ -74,6 +76,10 @@ def take_inputs(
                 report.refusals.append(str(item))
             elif (sha256 := hashlib.sha256(item.data).hexdigest()) in under_way:
                 copies.append(item)  # to be compared with its twin once that is stored
+            elif sha256 in withdrawn:
+                report.files_known += 1
+                advice = "it stays withdrawn; `withdraw --undo` brings it back"
+                report.warnings.append(f"{item.path}: {advice}")
             elif reading := _what_is_new(connection, item, sha256, flags):
                 under_way.add(sha256)
                 yield reading
@@ -92,7 +98,7 @@ def reread_stale_files(connection: Connection, workers: Workers, report: Report)
     """Those that an earlier version of the readers took in."""
     stale = column(
         connection,
-        "SELECT sha256 FROM store.raw_file WHERE reader_version < :version",
+        "SELECT sha256 FROM store.raw_file WHERE reader_version < :version AND withdrawn IS NULL",
         version=algorithms.READERS,
     )
 

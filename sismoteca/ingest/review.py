@@ -1,8 +1,6 @@
 """The review queue, and the correction that each of a curator's actions in it stands for."""
 
-import re
 from collections.abc import Mapping
-from itertools import groupby
 from typing import Any
 
 from sqlalchemy import Connection
@@ -11,10 +9,11 @@ from sismoteca.archive.ids import find_id
 from sismoteca.archive.rows import fetch
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest.corrections import WITHDRAW, corrected_values, corrections_in_force
+from sismoteca.ingest.impossible import CORNERS
+from sismoteca.ingest.undoing import history_of, last_standing
 from sismoteca.schema.records import ROLES
 
 DOUBTS = ("rejected", "waiting", "flagged")  # worst first
-CORNERS = ("highpass_hz", "lowpass_hz")
 
 # A record leaves the queue once it has the status that a curator gave it, until a new doubt.
 QUEUE_SQL = f"""SELECT * FROM (
@@ -29,10 +28,6 @@ QUEUE_SQL = f"""SELECT * FROM (
                 AND 'curator_' || status <> ALL (flags)
     ) AS queue ORDER BY array_position(ARRAY{list(DOUBTS)}, doubt), quality = 'fair',
         cardinality(flags) DESC, raw_peak_m_s2 DESC NULLS LAST, record_id"""
-
-_HISTORY = """SELECT c.* FROM store.correction c JOIN store.record r ON r.record_id = c.target_id
-    WHERE :id IN (r.record_id, r.merged_into) AND c.kind = 'record' ORDER BY correction_id"""
-_UNDONE = re.compile(r"undoes correction (\d+)\)?$")
 
 
 def adjustment(connection: Connection, name: str, changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -53,26 +48,9 @@ def require_acceptable(connection: Connection, record_id: str) -> None:
         raise SismotecaError(f"{record_id} cannot be accepted yet: {record.reason}")
 
 
-def undoing(connection: Connection, record_id: str) -> tuple[dict[str, Any], str]:
-    """The opposite of the record's latest correction that still stands, and its reason."""
-    history = fetch(connection, _HISTORY, id=find_id(connection, "record", record_id))
+def latest_correction(connection: Connection, name: str) -> int:
+    """The record's latest that still stands."""
+    history = history_of(connection, "record", find_id(connection, "record", name))
     if not (last := last_standing(history)):
-        raise SismotecaError(f"{record_id} has no correction to undo")
-    number = last[0].correction_id
-    before = {row.field: row for row in history if row.correction_id < number}
-    kept = {name: row for name, row in before.items() if not row.withdrawn}
-    changes = {row.field: kept[row.field].value if row.field in kept else WITHDRAW for row in last}
-    why = f"undoes correction {number}"
-    if "status" in changes and "status" in kept:  # its reason is shown as the record's
-        why = f"{kept['status'].why} ({why})"
-    return changes, why
-
-
-def last_standing(history: list[Any]) -> list[Any]:
-    """The rows of the latest `correct` that is neither undone nor itself an undoing."""
-    undone = {int(match[1]) for row in history if (match := _UNDONE.search(row.why))}
-    actions = [list(rows) for _, rows in groupby(history, lambda row: (row.made_at, row.why))]
-    for rows in reversed(actions):
-        if rows[0].correction_id not in undone and not _UNDONE.search(rows[0].why):
-            return rows
-    return []
+        raise SismotecaError(f"{name} has no correction to undo")
+    return last[0].correction_id

@@ -130,7 +130,8 @@ def _stale(connection: Connection) -> Iterator[str]:
 def _known_to_be_stale(connection: Connection) -> Iterator[str]:
     if count := scalar(connection, "SELECT count(*) FROM store.pending"):
         yield f"the archive is stale: an interrupted command left {count} things to derive"
-    sql = "SELECT count(*) FROM store.raw_file WHERE reader_version < :version"
+    sql = """SELECT count(*) FROM store.raw_file
+        WHERE reader_version < :version AND withdrawn IS NULL"""
     if count := scalar(connection, sql, version=algorithms.READERS):
         yield f"the archive is stale: {count} files are due to be read again"
     rules = rules_in_force(current_region(connection), current_recipe(connection))

@@ -2,16 +2,19 @@
 
 from datetime import datetime
 
-from sqlalchemy import BigInteger, CheckConstraint, Index, UniqueConstraint, func
+from sqlalchemy import BigInteger, CheckConstraint, Index, UniqueConstraint, func, text
 from sqlalchemy.orm import Mapped, mapped_column
 
-from sismoteca.schema.base import Base, Json, Serial, one_of, part_of, refers_to
+from sismoteca.schema.base import Base, Json, Serial, Words, one_of, part_of, refers_to
 
 
 class RawFile(Base):
     """A file's bytes, which never change, and what the user said of them."""
 
     __tablename__ = "raw_file"
+    __table_args__ = (
+        Index("raw_file_withdrawn", "sha256", postgresql_where=text("withdrawn IS NOT NULL")),
+    )
 
     sha256: Mapped[str] = mapped_column(primary_key=True)
     compressed: Mapped[bytes]  # zlib
@@ -22,6 +25,19 @@ class RawFile(Base):
     modified_at: Mapped[datetime]  # of two files that disagree, the newer is the revision
     stored_at: Mapped[datetime] = mapped_column(server_default=func.now())
     reader_version: Mapped[int] = mapped_column(index=True)
+    withdrawn: Mapped[Json | None]  # while it is out of use, the ids that its claims belonged to
+
+
+class FileChange(Base):
+    """A file's new flags, its withdrawal or its return, for `release diff` to name."""
+
+    __tablename__ = "file_change"
+
+    change_id: Mapped[Serial]
+    changed_at: Mapped[datetime] = mapped_column(server_default=func.now())
+    what: Mapped[str]
+    sha256: Mapped[str] = refers_to("raw_file.sha256", index=False)
+    concerns: Mapped[Words]  # the ids that it spoke of just then
 
 
 class Trace(Base):

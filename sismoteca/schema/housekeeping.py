@@ -7,7 +7,7 @@ from sqlalchemy import CheckConstraint, Index, func
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, mapped_column
 
-from sismoteca.schema.base import Base, Flag, Json, Serial, Words, one_of
+from sismoteca.schema.base import Base, Flag, Json, Serial, Words, one_of, refers_to
 
 
 class Correction(Base):
@@ -15,7 +15,7 @@ class Correction(Base):
 
     __tablename__ = "correction"
     __table_args__ = (
-        one_of("kind", ("event", "station", "record")),
+        one_of("kind", ("event", "station", "record", "file")),
         CheckConstraint("btrim(why) <> ''", name="why"),
         Index(None, "target_id"),
     )
@@ -26,12 +26,14 @@ class Correction(Base):
     field: Mapped[str]
     value: Mapped[Any | None] = mapped_column(JSONB(none_as_null=True))
     withdrawn: Mapped[Flag]  # hands the field back to the rules
-    start_time: Mapped[datetime | None]  # the epoch, for a station's coordinates
+    start_time: Mapped[datetime | None]  # the epoch, for a station's place or sensors
     end_time: Mapped[datetime | None]
     why: Mapped[str]
     author: Mapped[str]
     made_at: Mapped[datetime] = mapped_column(server_default=func.now())
     covers: Mapped[Words]  # for an acceptance, the findings that the record showed
+    sensor: Mapped[str | None]  # the one of a station's sensors that it is about
+    undoes: Mapped[int | None] = refers_to("correction.correction_id", index=False)
 
 
 class Link(Base):

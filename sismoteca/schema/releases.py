@@ -26,6 +26,7 @@ class Release(Base):
     content_sha256: Mapped[str | None]
     citation: Mapped[str | None]
     has_waveforms: Mapped[Flag]
+    methods: Mapped[Json]  # the numbers in `algorithms`
 
 
 class FrozenRow(Base):

@@ -3,7 +3,8 @@
 from sqlalchemy import Connection
 
 from sismoteca import algorithms
-from sismoteca.archive.rows import copying, update_rows
+from sismoteca.archive.ids import SPOKEN_OF
+from sismoteca.archive.rows import copying, execute, fetch, update_rows
 from sismoteca.ingest.digest import Digest, Reading, flags_to_json
 from sismoteca.ingest.store.earth import store_layers, store_ruptures
 from sismoteca.ingest.store.events import drop_other_reports, store_reports
@@ -15,6 +16,8 @@ from sismoteca.ingest.store.traces import store_traces
 
 def store_file(connection: Connection, reading: Reading, digest: Digest) -> list[tuple[int, str]]:
     """In the caller's transaction, with the work that it leaves pending. Gives the refused rows."""
+    if reading.known:
+        _note_flags(connection, reading)
     _store_raw(connection, reading, digest)
     contents = digest.contents
     kind = "header" if digest.traces or contents.ruptures or contents.intensities else "catalogue"
@@ -45,6 +48,26 @@ def store_file(connection: Connection, reading: Reading, digest: Digest) -> list
     if reading.known:
         drop_other_reports(connection, reading.sha256, n_reports)
     return refused_rows
+
+
+def note_change(connection: Connection, sha256: str, what: str) -> None:
+    sql = f"""INSERT INTO store.file_change (sha256, what, concerns) VALUES (:sha256, :what, ARRAY(
+        SELECT DISTINCT id FROM {SPOKEN_OF} s WHERE sha256 = :sha256 AND id IS NOT NULL))"""
+    execute(connection, sql, sha256=sha256, what=what)
+
+
+def _note_flags(connection: Connection, reading: Reading) -> None:
+    sql = "SELECT flags FROM store.raw_file WHERE sha256 = :sha256"
+    [[before]] = fetch(connection, sql, sha256=reading.sha256)
+    after = flags_to_json(reading.file.flags)
+    changes = [
+        f"--{name.replace('_', '-')} {before.get(name, 'none')} -> {after.get(name, 'none')}"
+        for name in sorted(before.keys() | after.keys())
+        if before.get(name) != after.get(name)
+    ]
+    if changes:
+        what = f"{reading.file.name} was ingested again: {', '.join(changes)}"
+        note_change(connection, reading.sha256, what)
 
 
 def _store_raw(connection: Connection, reading: Reading, digest: Digest) -> None:

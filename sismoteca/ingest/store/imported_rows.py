@@ -53,9 +53,12 @@ def store_rows(
 
 
 def drop_rows(connection: Connection, sha256: str) -> None:
-    """Of a file that, with its new flags, is no longer read as a flatfile."""
+    """Of a file that is withdrawn or, with its new flags, no longer read as a flatfile."""
+    sql = "SELECT result_id FROM store.imported_row WHERE sha256 = :sha256"
+    results = column(connection, sql, sha256=sha256)
     _release_rows(connection, sha256, "")
     drop_other_claims(connection, sha256, "imported", [])
+    drop_unused_results(connection, results)
 
 
 def _release_rows(connection: Connection, sha256: str, dataset: str) -> dict[str, str]:

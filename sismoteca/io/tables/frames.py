@@ -30,6 +30,7 @@ def read_frame(
     *,
     rename: Callable[[list[str]], list[str]] | None = None,
     row: str = "rows",
+    nulls: bool = True,
 ) -> pd.DataFrame:
     """The table in a text, a workbook or Parquet.
 
@@ -38,8 +39,9 @@ def read_frame(
     empty. Without `wanted`, the rest come along as they are, and the index is the file's line.
     With `rename`, which takes the header to our names, the file may have no header (its names are
     then ""). `row` says what a row is. Errors name the file, if it is given as a path.
+    Without `nulls`, a label such as NULL or none stays as it is written.
     """
-    request = _Request(wanted, labels, numbers)
+    request = _Request(wanted, labels, numbers, nulls)
     try:
         data = source if isinstance(source, bytes) else source.read_bytes()
         table = _table(data, request, headless=bool(rename))
@@ -54,6 +56,7 @@ class _Request:
     wanted: Names | None
     labels: Names
     numbers: Names
+    nulls: bool
 
     @property
     def listed(self) -> list[str]:
@@ -117,7 +120,7 @@ def _frame(table: Table, names: list[str], request: _Request, row: str) -> pd.Da
         if (name := name or f"column_{index + 1}") in columns:
             raise BadFile(f"more than one column is named {name}")
         if _among(name, request.labels):
-            columns[name] = _texts(cells)
+            columns[name] = _texts(cells) if request.nulls else cells.to_pylist()
         elif request.knows(name):
             strict = _among(name, request.numbers)
             columns[name] = _values(name, cells, table.decimal_mark, lines, strict)

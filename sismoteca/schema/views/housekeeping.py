@@ -23,6 +23,7 @@ VIEWS = [
                 stored_at="When it came into the archive.",
             ),
             "options": ("f.flags", "What the user said of it: --units, --event and the like."),
+            "withdrawn": ("f.withdrawn IS NOT NULL", "True while a curator has it out of use."),
         },
     ),
     View(
@@ -39,8 +40,8 @@ VIEWS = [
             **plain(
                 "c",
                 correction_id="Its place in the order of corrections.",
-                kind="event, station or record.",
-                target_id="The id that was corrected.",
+                kind="event, station, record, or file for a withdrawal.",
+                target_id="The id that was corrected; for a file, its SHA-256.",
                 field="The column that was corrected.",
             ),
             "value": ("c.value #>> '{}'", "The new value."),
@@ -52,6 +53,8 @@ VIEWS = [
                 why="The curator's reason.",
                 author="Who made it.",
                 made_at="When.",
+                sensor="The one of a station's sensors that it applies to; NULL for all.",
+                undoes="The correction that it takes back.",
             ),
         },
     ),

@@ -31,7 +31,7 @@ VIEWS = [
             "station": ("coalesce(s.code, r.code)", "Station code."),
             **plain(
                 "r",
-                start_time="First sample, UTC, as the files give it.",
+                start_time="First sample, UTC, by the files and any correction of the clock.",
                 status="accepted, rejected or waiting.",
                 reason="Why it is rejected, or what it waits for.",
                 flags="Short codes of all that was found, whether or not it rejects.",

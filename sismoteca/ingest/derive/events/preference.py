@@ -14,13 +14,12 @@ from sqlalchemy import Connection
 
 from sismoteca.archive.region import Conversion, EventRules, Region
 from sismoteca.archive.rows import fetch, group_by, update_rows
-from sismoteca.ingest.corrections import corrected_values, corrections_in_force
+from sismoteca.ingest.corrections import MECHANISM, corrected_values, corrections_in_force
 from sismoteca.ingest.derive.events.ruptures import Model, Quake, Triple, chosen_rupture, models_of
 from sismoteca.ingest.derive.layers import Maps
 from sismoteca.ingest.identity import retire
 from sismoteca.motion.tectonics import classify
 
-_ANGLES = ("strike_deg", "dip_deg", "rake_deg")
 _NEWEST_FIRST = "coalesce(p.updated_at, f.modified_at) DESC, p.sha256, p.position"
 _CLAIMS = f"""SELECT p.event_id, p.kind, f.name AS file_name, c.*
     FROM store.event_report p JOIN store.{{table}} c USING (report_id)
@@ -100,6 +99,8 @@ def _event_row(
     else:
         magnitude = preferred_magnitude(claims.magnitudes, origin, region.events)
     mechanism, centroid = _solution(claims, region.events)
+    if corrected.keys() >= set(MECHANISM):
+        mechanism = corrected["strike_deg"], corrected["dip_deg"], corrected["rake_deg"]
     hypocentre = origin.latitude, origin.longitude, origin.depth_km
     quake = Quake(*hypocentre, magnitude.mw, mechanism, centroid)
     if "tectonic_class" in corrected:
@@ -117,7 +118,7 @@ def _event_row(
         **vars(rupture),
         "name": corrected.get("name", stated_name),
         "synthetic": any(each.synthetic for each in claims.reports),
-        "mechanism": mechanism and dict(zip(_ANGLES, mechanism, strict=True)),
+        "mechanism": mechanism and dict(zip(MECHANISM, mechanism, strict=True)),
         "tectonic_class": tectonic_class,
         "tectonic_evidence": evidence,
     }

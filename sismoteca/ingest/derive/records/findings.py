@@ -14,7 +14,14 @@ _BOREHOLE_BELOW_M = 10.0
 # A warning makes a record doubtful unless it is listed here.
 # These tell how the record was handled, and leave it good.
 NOTES = frozenset(
-    {"curator_accepted", "filterings_differ", "response_revised", "revised", "skewed_horizontals"}
+    {
+        "corrected",
+        "curator_accepted",
+        "filterings_differ",
+        "response_revised",
+        "revised",
+        "skewed_horizontals",
+    }
 )
 # These state a limit of a sound record, which is then fair.
 LIMITS = frozenset(

@@ -6,6 +6,7 @@ from sqlalchemy import Connection
 
 from sismoteca.archive.ids import matching_ids
 from sismoteca.archive.region import Region
+from sismoteca.archive.results import scaled_result
 from sismoteca.archive.rows import fetch
 from sismoteca.ingest.corrections import corrected_values, corrections_in_force
 from sismoteca.ingest.derive.records.findings import (
@@ -14,6 +15,7 @@ from sismoteca.ingest.derive.records.findings import (
     waits_for,
     with_housing,
 )
+from sismoteca.ingest.derive.records.mending import Mends
 from sismoteca.ingest.derive.records.rows import Link
 from sismoteca.motion.geodesy import distance_and_azimuth
 from sismoteca.schema.housekeeping import Correction
@@ -65,11 +67,17 @@ def _record(
     given = {name: row.given.get(name) for name in IMPORTED_VALUES}
     computed = _computed(connection, row.given, links["station_id"])
     given |= computed | {"computed_here": " ".join(computed) or None}
+    mends = Mends({each.field: each.value for each in corrections if each.field == "gain"})
+    result_id = row.result_id
+    if (gain := mends.gain("h1")) != 1:
+        result_id = scaled_result(connection, result_id, gain)
+        given["peak_3c_g"] = given["peak_3c_g"] and given["peak_3c_g"] * gain
+        findings += mends.findings()
     return Link(
         record_id=row.record_id,
         event_id=links["event_id"],
         station_id=links["station_id"],
-        result_id=row.result_id,
+        result_id=result_id,
         dataset=row.dataset,
         sensor=given["sensor"],
         location=given["location"],

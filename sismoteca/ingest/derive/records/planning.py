@@ -1,7 +1,7 @@
 """From a record's traces to its channels, and to the job that processes them."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -12,7 +12,9 @@ from sismoteca.ingest.corrections import corrected_values, corrections_in_force
 from sismoteca.ingest.derive.records.calibration import Calibration, calibrate, end_time
 from sismoteca.ingest.derive.records.findings import Finding, rejects, waits_for, warns
 from sismoteca.ingest.derive.records.job import ChannelJob, Piece, RecordJob, Seismometer
+from sismoteca.ingest.derive.records.mending import Mends, mends_of
 from sismoteca.ingest.derive.records.rows import ResponseRow, TraceRow
+from sismoteca.ingest.impossible import impossibilities
 from sismoteca.motion.processing.recipe import Recipe
 from sismoteca.schema.housekeeping import Correction
 
@@ -62,6 +64,7 @@ class Plan:
 class _Channel:
     traces: list[TraceRow]
     calibrations: list[Calibration]
+    mended: dict[str, Any] = field(default_factory=dict)  # where it points, by the curator
 
     @property
     def name(self) -> str:
@@ -69,6 +72,8 @@ class _Channel:
 
     def stated(self, field: str) -> float | None:
         """The response knows better than a channel's name which way it points."""
+        if field in self.mended:
+            return self.mended[field]
         sources = [each.response for each in self.calibrations if each.response] + self.traces
         return next((v for each in sources if (v := getattr(each, field)) is not None), None)
 
@@ -91,10 +96,23 @@ def plan_records(connection: Connection, record_ids: list[str], recipe: Recipe) 
     keys = list({trace.code_key for trace in traces if trace.unit != "m/s2"})
     responses = group_by(fetch(connection, _RESPONSES, keys=keys), "code_key")
     corrections = corrections_in_force(connection, "record", record_ids)
+    by_record = group_by(traces, "record_id")
+    mends = mends_of(connection, by_record, corrections)
     return [
-        plan_record(record_id, own, responses, corrections.get(record_id, []), recipe)
-        for record_id, own in group_by(traces, "record_id").items()
+        plan_record(each, own, responses, corrections.get(each, []), recipe, mends[each])
+        for each, own in by_record.items()
     ]
+
+
+def mends_in_force(connection: Connection, record_ids: list[str]) -> dict[str, Mends]:
+    """Those of each record, with its station's. An imported row has only its own."""
+    corrections = corrections_in_force(connection, "record", record_ids)
+    by_record = group_by(fetch(connection, _TRACES, ids=record_ids), "record_id")
+    found = mends_of(connection, by_record, corrections)
+    return {
+        each: found.get(each) or Mends(corrected_values(corrections.get(each, [])))
+        for each in record_ids
+    }
 
 
 def plan_record(
@@ -103,9 +121,11 @@ def plan_record(
     responses: dict[str, list[ResponseRow]],
     corrections: list[Correction],
     recipe: Recipe,
+    mends: Mends,
 ) -> Plan:
     aside = [trace for trace in traces if trace.set_aside]
     traces = [trace for trace in traces if not trace.set_aside]
+    traces = mends.retimed(traces)
     channels = [
         _Channel(own, [calibrate(trace, responses.get(trace.code_key, [])) for trace in own])
         for _, own in sorted(group_by(traces, "channel").items())
@@ -113,6 +133,12 @@ def plan_record(
     sensing = [channel for channel in channels if not channel.traces[0].auxiliary]
     roles, findings = _assign_roles(sensing)
     findings += map(_set_aside, aside)
+    role_of = {channel.name: role for role, channel in roles.items()}
+    rows = [_channel_row(record_id, each, role_of.get(each.name)) for each in channels]
+    corrected, impossible = _possible(record_id, corrected_values(corrections), rows)
+    mends = replace(mends, own={f: v for f, v in mends.own.items() if f in corrected})
+    roles = _mended(roles, mends)
+    findings += impossible + mends.findings()
     usable = {}
     for role, channel in roles.items():
         own = [finding for each in channel.calibrations for finding in each.findings]
@@ -135,7 +161,7 @@ def plan_record(
         and strongest.start_time + timedelta(seconds=strongest.peak_offset_s),
         peak_m_s2=max(peaks, default=None),
         findings=findings,
-        job=_job(usable, traces, corrected_values(corrections), recipe) if ready else None,
+        job=_job(usable, traces, corrected, recipe) if ready else None,
     )
 
 
@@ -144,6 +170,39 @@ def _set_aside(trace: TraceRow) -> Finding:
         return warns("revised", f"{trace.channel}: a corrected file replaced {trace.file_name}")
     message = f"{trace.channel}: {trace.file_name} has other samples, and was set aside"
     return warns("conflicting_copies", message)
+
+
+def _possible(
+    record_id: str, corrected: dict[str, Any], channels: list[ChannelRow]
+) -> tuple[dict[str, Any], list[Finding]]:
+    """The corrected values that can be applied, and a finding for the rest."""
+    findings = []
+    # A component's corner that is set aside leaves the whole record's to be checked.
+    while impossible := impossibilities(corrected, channels):
+        for each in impossible:
+            remedy = f"sismoteca correct record {record_id} {'= '.join(each.fields)}="
+            message = f"a correction is not applied, since {each.why}; `{remedy}` withdraws it"
+            findings.append(warns("impossible_correction", message))
+            corrected = {f: value for f, value in corrected.items() if f not in each.fields}
+    return corrected, findings
+
+
+def _mended(roles: dict[str, _Channel], mends: Mends) -> dict[str, _Channel]:
+    """Swapped channels keep their own calibration, and point as the other was said to."""
+    names = "azimuth_deg", "dip_deg"
+    pointing = {role: {name: own.stated(name) for name in names} for role, own in roles.items()}
+    source = {role: role for role in roles}
+    if mends.swapped and set(mends.swapped) <= roles.keys():
+        source |= zip(mends.swapped, reversed(mends.swapped), strict=True)
+    for role, own in pointing.items():
+        channel, factor = roles[source[role]], mends.factor(role)
+        azimuth_deg = mends.azimuth_deg(role, own["azimuth_deg"])
+        channel.mended = own | {"azimuth_deg": azimuth_deg, "name": roles[role].name}
+        channel.calibrations = [
+            replace(each, si_per_unit=each.si_per_unit and each.si_per_unit * factor)
+            for each in channel.calibrations
+        ]
+    return {role: roles[source[role]] for role in roles}
 
 
 def _assign_roles(channels: list[_Channel]) -> tuple[dict[str, _Channel], list[Finding]]:
@@ -205,7 +264,11 @@ def _job(
         ]
         azimuth_deg = None if role == "vertical" else channel.stated("azimuth_deg")
         return ChannelJob(
-            channel.name, list(distinct.values()), azimuth_deg, channel.seismometer(), *corners
+            channel.mended["name"],
+            list(distinct.values()),
+            azimuth_deg,
+            channel.seismometer(),
+            *corners,
         )
 
     return RecordJob(
