@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import json
+import logging
 import os
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias, Union
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 from sismoteca.analysis.conversions import CONVERSIONS, Conversion
 from sismoteca.analysis.models import MODELS, Model, get_model
+from sismoteca.analysis.models.measures import PSA, Measure
 from sismoteca.analysis.models.model import USUAL_DAMPING
 from sismoteca.analysis.models.published import is_published
 from sismoteca.archive.opening import ArchiveLike, reading
@@ -16,7 +20,10 @@ from sismoteca.errors import SismotecaError
 if TYPE_CHECKING:
     from sismoteca.analysis.fitting import Fit
 
-ModelLike: TypeAlias = Union[str, os.PathLike[str], Model, "Fit"]
+log = logging.getLogger(__name__)
+
+# A name, a fit's JSON file, that JSON as a dictionary, or the thing itself.
+ModelLike: TypeAlias = Union[str, os.PathLike[str], Mapping[str, Any], Model, "Fit"]
 
 
 def is_fit(model: ModelLike) -> bool:
@@ -24,14 +31,32 @@ def is_fit(model: ModelLike) -> bool:
     return not (isinstance(model, Model) or _names_a_published(model))
 
 
-def find_model(model: ModelLike, archive: ArchiveLike = None, any_damping: bool = False) -> Model:
-    """A published model by its name; else a fit: itself, its JSON file or its stored name."""
-    found = _model(model, archive)
+def find_model(
+    model: ModelLike,
+    archive: ArchiveLike = None,
+    any_damping: bool = False,
+    measure: Measure | None = PSA,
+) -> Model:
+    """A published model by its name; else a fit: itself, its JSON file or its stored name.
+
+    A `measure` of None takes the model's own. A fit's faults are logged, so that every command
+    that uses it says them first.
+    """
+    return checked(_model(model, archive), any_damping, measure)
+
+
+def checked(model: Model, any_damping: bool = False, measure: Measure | None = PSA) -> Model:
+    """As `find_model`, of one that is at hand."""
+    if not (found := model.of_measure(measure or model.measure)):
+        own = " and ".join(each.measure.column for each in (model, *model.others))
+        raise SismotecaError(f"{model.name} predicts {own}, not {(measure or PSA).column}")
     if found.damping != USUAL_DAMPING and not any_damping:
         raise SismotecaError(
             f"{found.name} was fitted at a damping of {found.damping:g}, and this is work at "
             f"{USUAL_DAMPING:g}: only predict and hazard take another"
         )
+    for fault in found.faults:
+        log.warning("warning: %s", fault)
     return found
 
 
@@ -45,7 +70,7 @@ def _model(model: ModelLike, archive: ArchiveLike) -> Model:
     try:
         fit = find_fit(model, archive)
     except SismotecaError as error:
-        if Path(str(model)).suffix or Path(str(model)).exists():
+        if not isinstance(model, str) or Path(str(model)).suffix or Path(str(model)).exists():
             raise
         raise SismotecaError(
             f"{str(model)!r} is not a published model ({', '.join(MODELS)}). As a fit: {error}"
@@ -55,11 +80,16 @@ def _model(model: ModelLike, archive: ArchiveLike) -> Model:
 
 def find_fit(name: ModelLike, archive: ArchiveLike = None) -> Fit:
     """A fit from its JSON file, or by its name in an archive."""
-    from sismoteca.analysis.fitting import from_json
+    from sismoteca.analysis.fitting.examination import examined, from_json
+    from sismoteca.analysis.fitting.results import Fit
 
     assert not isinstance(name, Model)
+    if isinstance(name, Mapping):
+        return from_json(json.dumps(dict(name), default=str), "the dictionary")
+    if isinstance(name, Fit):
+        return examined(name)  # its numbers may have been changed since
     if not isinstance(name, str | os.PathLike):
-        return name
+        raise SismotecaError(f"a model is a name, a file or a fit, not a {type(name).__name__}")
     path = Path(name)
     if path.is_file() or path.suffix.lower() == ".json" or len(path.parts) > 1:
         if not path.exists():

@@ -67,7 +67,8 @@ class Shelf:
 
 
 FITS, CONVERSIONS = Shelf("fit"), Shelf("conversion")
-LISTED_FITS = """SELECT fit, created_at, n_periods, n_rows, method, release, component, form
+LISTED_FITS = """SELECT fit, created_at, n_periods, n_rows, method, release, component, form,
+        array_to_string(faults, '; ') AS faults
     FROM fits ORDER BY created_at"""
 
 

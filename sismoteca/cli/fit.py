@@ -145,7 +145,10 @@ def list_fits(file_format: Format = None, output: Output = None) -> None:
 def show(name: str, file_format: FitFormat = None, output: Output = None) -> None:
     """Write a stored fit as `fit` did."""
     with state.open_archive() as archive:
-        _show(archive.stored_fit(name), file_format, output)
+        found = archive.stored_fit(name)
+    for fault in found.faults:
+        log.warning("warning: %s is %s", name, fault)
+    _show(found, file_format, output)
 
 
 @stored.command()

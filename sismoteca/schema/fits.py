@@ -35,6 +35,7 @@ class Fit(Base):
     rows_sha256: Mapped[str]
     n_rows: Mapped[int]
     report: Mapped[str | None]
+    faults: Mapped[list[str] | None] = mapped_column(ARRAY(Text))  # NULL: never examined
 
 
 class FitPeriod(Base):

@@ -9,8 +9,9 @@ import pandas as pd
 import pyarrow as pa
 from sqlalchemy import Connection
 
+from sismoteca.analysis.fitting.examination import from_json
 from sismoteca.analysis.fitting.periods import fit_in_parallel, kept_columns
-from sismoteca.analysis.fitting.results import Fit, PeriodFit, from_json
+from sismoteca.analysis.fitting.results import Fit, PeriodFit
 from sismoteca.analysis.fitting.sources import archive_rows, fit_table
 from sismoteca.analysis.fitting.specification import FitData, check_one_source, specification_of
 from sismoteca.analysis.models import MODELS
@@ -61,12 +62,13 @@ def _store(database: Database, fit: Fit, replace: bool) -> None:
         "source": asdict(fit.source),
         "settings": asdict(fit.specification),
         "notes": fit.notes + fit.failures,
+        "faults": fit.faults,
         "document": fit.to_json(),
     }
     with logged_run(database, "fit") as (connection, report):
         fits.FITS.check_name(connection, fit.name, replace)
         fits.store_fit(connection, columns, fit.rows, map(_period_rows, fit.periods))
-        report.warnings += fit.failures
+        report.warnings += fit.faults + fit.failures
 
 
 def load(connection: Connection, name: str) -> Fit:

@@ -1,4 +1,4 @@
-"""A fit as a model like the published ones: in natural logarithms of g."""
+"""A fit as a model like the published ones: in natural logarithms of its measure's unit."""
 
 import math
 from functools import partial
@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sismoteca.analysis.fitting import bastias
-from sismoteca.analysis.fitting.forms import group_variances, response_at, sigmas
+from sismoteca.analysis.fitting import bastias, medians
+from sismoteca.analysis.fitting.examination import faults_beyond
+from sismoteca.analysis.fitting.forms import group_variances, sigmas
 from sismoteca.analysis.fitting.results import Fit, PeriodFit
-from sismoteca.analysis.fitting.rows import column_period_s
-from sismoteca.analysis.fitting.specification import BASTIAS, PSA
+from sismoteca.analysis.fitting.specification import BASTIAS
 from sismoteca.analysis.models import bchydro_form
+from sismoteca.analysis.models.measures import EAS, MEASURES, PSA, Measure, place_of
 from sismoteca.analysis.models.model import USUAL_DAMPING, Columns, Estimate, Model, Ranges
 from sismoteca.analysis.models.scenarios import numbers, texts
-from sismoteca.analysis.regression import fixed_part
 from sismoteca.errors import SismotecaError
 
 _DISTANCES = {"rrup_km": "Rrup", "rhypo_km": "Rhypo", "rjb_km": "Rjb", "repi_km": "Repi"}
@@ -24,17 +24,27 @@ _DISTANCES = {"rrup_km": "Rrup", "rhypo_km": "Rhypo", "rjb_km": "Rjb", "repi_km"
 def as_model(fit: Fit, name: str | None = None) -> Model:
     """Its range of validity is that of its data."""
     name = name or fit.name or "fit"
-    by_period = {_period_s(period, name): period for period in fit.periods}
-    design = fit.periods[0].design
+    places = [_place(period, name) for period in fit.periods]
+    by_period = {period_s: each for (_, period_s), each in zip(places, fit.periods, strict=True)}
+    design, measure = fit.periods[0].design, places[0][0]
     of_flatfile = design["measure"] == "pga_g" and fit.source.kind == "selection"
+    component = "rotd50" if of_flatfile else fit.source.component or "unknown"
+    is_damped = measure == PSA and any(by_period)
+
+    def examine(scenarios: Columns, periods_s: list[float]) -> list[str]:
+        return faults_beyond(fit, [by_period[each] for each in periods_s], scenarios)
+
     common: dict[str, Any] = {
         "name": name,
         "citation": f"Fitted with Sismoteca {fit.version}: {fit.specification.text}",
-        "component": "rotd50" if of_flatfile else fit.source.component or "unknown",
+        "measure": measure,
+        "component": EAS.stem if measure == EAS else component,
         "periods_s": tuple(by_period),
-        "damping": (fit.source.damping if any(by_period) else None)
-        or USUAL_DAMPING,  # PGA has none
+        "damping": (is_damped and fit.source.damping) or USUAL_DAMPING,
         "complete": partial(_cautions, fit, name),
+        "compute": lambda columns, period_s: _compute(fit, by_period[period_s], columns),
+        "faults": tuple(f"{name} is {each}" for each in fit.faults),
+        "examine": examine,
     }
     if fit.specification.form == BASTIAS:
         classes = tuple(design["classes"])
@@ -45,7 +55,6 @@ def as_model(fit: Fit, name: str | None = None) -> Model:
             classes=classes,
             needs={each: needs[each] for each in classes},
             validity={each: _validity(fit, each, needs[each]) for each in classes},
-            compute=partial(_compute_bastias, by_period),
         )
     kinds = design["kinds"]
     return Model(
@@ -56,22 +65,23 @@ def as_model(fit: Fit, name: str | None = None) -> Model:
         labels=tuple(each for each, kind in kinds.items() if kind == "factor"),
         needed_where={each: partial(_is_needed, fit, each) for each in kinds},
         validity=_validity(fit, "all", tuple(kinds)),
-        compute=lambda columns, period_s: _compute(fit, by_period[period_s], columns),
     )
 
 
-def _period_s(period: PeriodFit, name: str) -> float:
-    response, measure = period.design["response"], period.design["measure"]
-    known = {PSA: period.period_s, "pga_g": 0.0}
-    period_s = known.get(measure, column_period_s(measure))
+def _place(period: PeriodFit, name: str) -> tuple[Measure, float]:
+    response, column = period.design["response"], period.design["measure"]
     refusal = f"the fit {name} cannot serve as a model: its response, {response},"
-    if period_s is None and measure == PSA:
-        raise SismotecaError(f"{refusal} is of no stated period. Fit it with --periods")
+    if not (place := place_of(column)):
+        raise SismotecaError(
+            f"{refusal} is not in terms of psa_g or pga_g, nor of "
+            f"{', '.join(list(MEASURES)[1:])}, so its unit is unknown"
+        )
+    measure, period_s = place[0], period.period_s if place[1] is None else place[1]
     if period_s is None:
-        raise SismotecaError(f"{refusal} is not in terms of {PSA} or pga_g, so its unit is unknown")
+        raise SismotecaError(f"{refusal} is of no stated period. Fit it with --periods")
     if not period.design["ln_per_unit"]:
-        raise SismotecaError(f"{refusal} is not a logarithm of {measure}")
-    return period_s
+        raise SismotecaError(f"{refusal} is not a logarithm of {column}")
+    return measure, period_s
 
 
 def _has_backarc(fit: Fit) -> bool:
@@ -97,46 +107,31 @@ def _cautions(fit: Fit, name: str, scenarios: pd.DataFrame) -> tuple[pd.DataFram
             said.append(f"{name} was fitted to no row whose {column} is {', '.join(others)}")
     if fit.specification.form == BASTIAS and (numbers(scenarios, "backarc") == 1).any():
         said += [f"{name} has no backarc terms: every site is forearc"] * (not _has_backarc(fit))
+    if not all(_sigmas_agree(each) for each in fit.periods):
+        used = "`sigmas`" if fit.specification.form == BASTIAS else "`random_sd` and `residual_sd`"
+        said.append(f"{name} has `sigmas` that differ from its `random_sd`: it predicts by {used}")
     return scenarios, said
 
 
-def _compute_bastias(
-    by_period: dict[float, PeriodFit], columns: Columns, period_s: float
-) -> Estimate:
-    period = by_period[period_s]
-    rock_pga_g = bchydro_form.rock_pga(columns, by_period[0].coefficients)
-    ln_median = bchydro_form.ln_median(columns, period.coefficients, rock_pga_g)
-    # A class whose records are all unusable at this period has no coefficients here.
-    ln_median[~np.isin(columns["tectonic_class"], period.design["classes"])] = np.nan
-    return _estimate(ln_median, period.sigmas, 1.0)
+def _sigmas_agree(period: PeriodFit) -> bool:
+    """They may not, in a file that was edited."""
+    if any(":" in name for name in period.random_sd):
+        return True
+    remainder = period.residual_sd / math.sqrt(period.design.get("mean_weight", 1))
+    total = math.hypot(remainder, *period.random_sd.values()) * period.design["ln_per_unit"]
+    return math.isclose(total, period.sigmas["sigma"] or 0, rel_tol=0.01)
 
 
 def _compute(fit: Fit, period: PeriodFit, columns: Columns) -> Estimate:
-    design, specification = period.design, fit.specification
-    rows = _frame(columns, design)
-    stored = design | {"formula": specification.formula, "coefficients": period.coefficients}
-    at_1_g = response_at(design["response"], rows, design["measure"], 1.0)
-    ln_median = (fixed_part(stored, rows) - at_1_g) * design["ln_per_unit"]
-    variances = group_variances(specification, period.random_sd, design, rows)
-    parts = sigmas(variances, period.residual_sd, design["event"], design["station"])
-    return _estimate(ln_median, parts, design["ln_per_unit"])
-
-
-def _estimate(ln_median: Any, parts: dict[str, Any], ln_per_unit: float) -> Estimate:
-    scaled = {name: math.nan if sd is None else sd * ln_per_unit for name, sd in parts.items()}
-    return Estimate(ln_median, *(scaled[name] for name in Estimate._fields[1:]))
-
-
-def _frame(columns: Columns, design: dict[str, Any]) -> pd.DataFrame:
-    """Each column of the kind that it was in the fit. A level that the fit lacks is missing."""
-    rows = pd.DataFrame(dict(columns) or {"": np.zeros(1)})
-    for name, kind in design["kinds"].items():
-        if kind == "logical":
-            rows[name] = rows[name].map({0.0: False, 1.0: True}).astype("boolean")
-        elif kind == "factor":
-            known = design["levels"].get(name)
-            rows[name] = rows[name].where(rows[name].isin(known) if known else rows[name] != "")
-    return rows
+    design, parts = period.design, period.sigmas
+    if fit.specification.form != BASTIAS:
+        rows = medians.frame(columns, design)  # with random slopes, sigma varies by scenario
+        variances = group_variances(fit.specification, period.random_sd, design, rows)
+        remainder = period.residual_sd / math.sqrt(design.get("mean_weight", 1))
+        own = sigmas(variances, remainder, design["event"], design["station"])
+        parts = {n: None if sd is None else sd * design["ln_per_unit"] for n, sd in own.items()}
+    spreads: Any = (math.nan if parts[n] is None else parts[n] for n in Estimate._fields[1:])
+    return Estimate(medians.ln_median(fit, period, columns), *spreads)
 
 
 def _is_needed(fit: Fit, name: str, columns: Columns) -> Any:

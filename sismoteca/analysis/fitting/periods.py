@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from sismoteca.analysis.fitting import bastias
+from sismoteca.analysis.fitting.examination import examined
 from sismoteca.analysis.fitting.forms import read_form
 from sismoteca.analysis.fitting.one_period import Job, Map, fit_period
 from sismoteca.analysis.fitting.results import Fit, PeriodFit
@@ -39,13 +40,14 @@ _WORTH_A_POOL_S = 6.0  # starting the workers takes a few seconds
 def fit_in_parallel(
     rows: pd.DataFrame, specification: Specification, source: FitData, workers: int | None
 ) -> Fit:
-
     with ordered_map(workers, worth_a_pool=2) as in_parallel:
         found = fit_rows(rows, specification, source, in_parallel)
-    for note in found.notes:
-        log.warning("note: %s", note)
+    for fault in found.faults:
+        log.warning("warning: the fit is %s", fault)
     for failure in found.failures:
         log.warning("not fitted %s", failure)
+    for note in sorted(found.notes, key=len):
+        log.warning("note: %s", note)
     return found
 
 
@@ -78,7 +80,7 @@ def fit_rows(
         result, said = fit_period(Job(specification, form, rows), map)
         if repeated := repeated_record(rows):
             notes.append(f"record {repeated} is in more than one row, and counts each time")
-        return Fit(specification, source, [result], notes + said, rows=given)
+        return examined(Fit(specification, source, [result], notes + said, rows=given))
 
     fit = Fit(specification, source, [], notes, rows=given)
     periods_s = periods_of(rows, specification)
@@ -96,7 +98,7 @@ def fit_rows(
     if not fit.periods:
         raise SismotecaError("; ".join(fit.failures[:3]))
     notes += _unusable(fit, rows) + _by_period(said_at, len(periods_s))
-    return fit
+    return examined(fit)
 
 
 def kept_columns(rows: pd.DataFrame, specification: Specification) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from sismoteca import __version__
 from sismoteca.analysis.fitting.specification import FitData, Specification
+from sismoteca.analysis.models.measures import EAS, PSA, Measure
 from sismoteca.errors import SismotecaError
 
 SIGMAS = ("tau", "phi", "phi_s2s", "phi_ss", "sigma", "sigma_ss")
@@ -65,8 +66,17 @@ class Fit:
     name: str | None = None
     version: str = __version__
     rows: pd.DataFrame | None = field(default=None, compare=False)  # as given, less spare columns
+    faults: list[str] = field(default_factory=list)  # each starts "unphysical" or "unresolved"
+
+    @property
+    def by(self) -> Measure:
+        """The measure whose axis the periods are of: for EAS they are 1 / frequency."""
+        return EAS if self.periods[0].design.get("axis") == EAS.axis else PSA
 
     def __repr__(self) -> str:
+        return "\n".join([*self.faults, self._summary()])
+
+    def _summary(self) -> str:
         table = self.table()
         if len(self.periods) > 1:
             shown = table[[name for name in table if not name.startswith("se_")]]
@@ -116,6 +126,7 @@ class Fit:
         """A single fit's results stand at the top; those by period, under `periods`."""
         about = {
             "name": self.name,
+            "faults": self.faults,
             "specification": asdict(self.specification),
             "source": asdict(self.source),
             "notes": self.notes,
@@ -133,7 +144,7 @@ class Fit:
         return _laid_out(_finite(self.to_dict())) + "\n"
 
 
-def from_json(text: str | bytes, origin: str) -> Fit:
+def unexamined_from_json(text: str | bytes, origin: str) -> Fit:
     try:
         document = json.loads(text)
         if document["sismoteca_fit"] > _FORMAT:
@@ -168,7 +179,7 @@ def _laid_out(value: Any, key: str = "", indent: str = "") -> str:
     if isinstance(value, dict) and value and key not in _ON_ONE_LINE:
         lines = [f"{inner}{json.dumps(k)}: {_laid_out(v, k, inner)}" for k, v in value.items()]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    if isinstance(value, list) and value and key in ("periods", "notes", "stability"):
+    if isinstance(value, list) and value and key in ("periods", "faults", "notes", "stability"):
         lines = [inner + _laid_out(v, "" if key == "periods" else "events", inner) for v in value]
         return "[\n" + ",\n".join(lines) + f"\n{indent}]"
     return json.dumps(value, allow_nan=False)

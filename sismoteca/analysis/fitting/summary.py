@@ -12,6 +12,8 @@ from sismoteca.analysis.fitting.specification import BASTIAS, PSA, Specification
 from sismoteca.analysis.regression import MixedFit, expression_function, expression_names
 from sismoteca.analysis.regression.values import column_value, label
 
+_MOST_LABELS = 12  # of a column of text, kept for the examination to try
+
 
 def summarise(
     fit: MixedFit,
@@ -75,6 +77,11 @@ def _design(fit: MixedFit, rows: pd.DataFrame, form: Form) -> dict[str, Any]:
         "station": form.station,
         "kinds": kinds,
         "levels": fit.levels,
+        "labels": {
+            name: sorted(set(labels(rows[name].dropna())))[:_MOST_LABELS]
+            for name, kind in kinds.items()
+            if kind == "factor"
+        },
         "correlations": fit.correlations,
         "classes": sorted(map(str, classes)),
     }

@@ -21,13 +21,14 @@ class Prediction:
     """Arrays by scenario and period, in natural logarithms. NaN where the model gives none."""
 
     periods_s: Array
-    ln_median: Array  # of g
+    ln_median: Array  # of the measure's unit, which for PSA is g
     sigma: Array
     tau: Array
     phi: Array
     phi_ss: Array
     outside: Mask  # by scenario: beyond the model's range of validity
     warnings: tuple[str, ...]
+    faults: tuple[str, ...] = ()  # of a fit, at scenarios beyond its range; they lead `warnings`
 
 
 def evaluate(
@@ -41,9 +42,7 @@ def evaluate(
     periods = np.array(list(periods_s), dtype=np.float64)
     if not (np.isfinite(periods) & (periods >= 0)).all():
         raise SismotecaError("periods must be 0 (PGA) or positive numbers of seconds")
-    uncovered = ", ".join(
-        f"{each:g} s" if each else "PGA" for each in periods if not model.covers(each)
-    )
+    uncovered = model.measure.at_each(each for each in periods if not model.covers(each))
     beyond = f"{model.name} covers {model.periods_in_words()}, not {uncovered}"
     if uncovered and strict:
         raise SismotecaError(beyond)
@@ -69,7 +68,13 @@ def evaluate(
     values[:, ~rows.served] = np.nan
     outside = _outside(model, columns, rows)
     ln_median, sigma, tau, phi, phi_ss = values
-    return Prediction(periods, ln_median, sigma, tau, phi, phi_ss, outside, tuple(rows.warnings))
+    faults: tuple[str, ...] = ()
+    if model.examine and outside.any() and covered:
+        used_s = {each for place in covered for each, _ in _shares(model.periods_s, periods[place])}
+        found = model.examine({n: c[rows.served] for n, c in columns.items()}, sorted(used_s))
+        faults = tuple(f"{model.name} is {each}" for each in found)
+    said = (*faults, *rows.warnings)
+    return Prediction(periods, ln_median, sigma, tau, phi, phi_ss, outside, said, faults)
 
 
 def _shares(tabulated_s: tuple[float, ...], period_s: float) -> list[tuple[float, float]]:

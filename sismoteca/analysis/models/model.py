@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sismoteca.analysis.models.measures import PSA, Measure
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.units import G_M_S2, Array
 
@@ -23,7 +24,7 @@ SAME_PERIOD = 1e-6  # relative; periods that were stored as 4-byte floats still 
 
 
 class Estimate(NamedTuple):
-    """One period of a model, by scenario. Natural logarithms; the median is of g."""
+    """One period of a model, by scenario. Natural logarithms; the median is of its unit."""
 
     ln_median: Array
     sigma: Array | float
@@ -66,6 +67,17 @@ class Model:
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # of a label
     hints: Mapping[str, str] = field(default_factory=dict)  # what to do without a column
     damping: float = USUAL_DAMPING  # only a fit can have another
+    measure: Measure = PSA
+    others: tuple["Model", ...] = ()  # the same authors' models of other measures
+    faults: tuple[str, ...] = ()  # what the examination of a fit found in its own range
+    # Examines a fit on the way from its own range to these scenarios, at tabulated periods.
+    examine: Callable[[Columns, list[float]], list[str]] | None = None
+
+    def of_measure(self, measure: Measure) -> "Model | None":
+        if measure == self.measure:
+            return self
+        found = (replace(each, name=self.name) for each in self.others if each.measure == measure)
+        return next(found, None)
 
     def needs_of(self, tectonic_class: str | None = None) -> tuple[str, ...]:
         """The columns needed for one class, or for any. `tectonic_class` itself is implied."""
@@ -92,5 +104,16 @@ class Model:
 
     def periods_in_words(self) -> str:
         spectral_s = sorted(each for each in self.periods_s if each > 0)
-        ends = " to ".join(dict.fromkeys(f"{each:g}" for each in spectral_s[:1] + spectral_s[-1:]))
-        return " and ".join(["PGA"] * (0 in self.periods_s) + [f"{ends} s"] * bool(ends))
+        ends_s = sorted({*spectral_s[:1], *spectral_s[-1:]}, key=self.measure.on_axis)
+        span = " to ".join(
+            [f"{self.measure.on_axis(each):g}" for each in ends_s[:-1]]
+            + [self.measure.at(each) for each in ends_s[-1:]]
+        )
+        return " and ".join([self.measure.at(0)] * (0 in self.periods_s) + [span] * bool(span))
+
+
+def require_sound(faults: Iterable[str]) -> None:
+    """What --strict does."""
+    if listed := list(dict.fromkeys(faults)):
+        more = f" (and {len(listed) - 1} more)" * (len(listed) > 1)
+        raise SismotecaError(f"refused under --strict: {listed[0]}{more}")

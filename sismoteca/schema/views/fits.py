@@ -61,6 +61,8 @@ VIEWS = [
                 version="The version of Sismoteca that made it.",
                 rows_sha256="SHA-256 of the rows stored with it.",
                 report="Its HTML report, once one has been made.",
+                faults="What its examination found, each starting unphysical or unresolved. "
+                "Empty if it passed; NULL if it was stored unexamined, and `fits show` then tells.",
             ),
         },
     ),
