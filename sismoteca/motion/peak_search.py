@@ -99,7 +99,7 @@ def _maxnum(_typing: Any, first: Any, second: Any) -> Any:
 
 # `max` of two floats of one type, as one instruction. Numba's own is a comparison, which LLVM turns
 # into masked stores and scalar loops, several times slower.
-_larger: Callable[..., Any] = intrinsic(_maxnum)
+larger: Callable[..., Any] = intrinsic(_maxnum)
 
 
 @_compiled
@@ -119,7 +119,7 @@ def _scan(x: Singles, y: Singles, state: Array, saved: Array, radii: Array) -> N
                 for k in range(_UNROLL):
                     x1, x2 = a1 * x1 + (a2 * x2 + xs[k]), x1
                     y1, y2 = a1 * y1 + (a2 * y2 + ys[k]), y1
-                    radius2 = _larger(radius2, x1 * x1 + y1 * y1)
+                    radius2 = larger(radius2, x1 * x1 + y1 * y1)
                 state[_X1 + lane], state[_X2 + lane] = x1, x2
                 state[_Y1 + lane], state[_Y2 + lane] = y1, y2
                 state[_RADIUS2 + lane] = radius2
@@ -159,7 +159,7 @@ def _search(
     last = bounds.size - 2
     strongest = 0.0
     for block in range(last + 1):
-        strongest = _larger(strongest, bounds[block])
+        strongest = larger(strongest, bounds[block])
     u, v = scratch[2], scratch[3]
     floor = 0.0
 
@@ -223,8 +223,8 @@ def _try_curve(
     bend2 = radius2 = 0.0
     for n in range(_HALO, _HALO + BLOCK + 1):
         du, dv = u[n - 1] - 2 * u[n] + u[n + 1], v[n - 1] - 2 * v[n] + v[n + 1]
-        bend2 = _larger(bend2, du * du + dv * dv)
-        radius2 = _larger(radius2, u[n] * u[n] + v[n] * v[n])
+        bend2 = larger(bend2, du * du + dv * dv)
+        radius2 = larger(radius2, u[n] * u[n] + v[n] * v[n])
     # At four samples to a cycle, curvature is under twice the largest second difference.
     curvature, radius = 2 * math.sqrt(bend2), math.sqrt(radius2)
     if radius + curvature / 8 <= floor:
@@ -289,7 +289,7 @@ def _project(u: float, v: float, slack: float, fan: Singles) -> bool:
     for k in range(MAX_DIRECTIONS):
         along, peak = abs(u32 * fan[_COS + k] + v32 * fan[_SIN + k]), fan[_PEAK + k]
         near |= along + slack32 > peak
-        fan[_PEAK + k] = _larger(peak, along)
+        fan[_PEAK + k] = larger(peak, along)
     return near
 
 
@@ -297,5 +297,5 @@ def _project(u: float, v: float, slack: float, fan: Singles) -> bool:
 def _floor(fan: Singles) -> float:
     negated = -fan[_PEAK]
     for k in range(MAX_DIRECTIONS):
-        negated = _larger(negated, -fan[_PEAK + k])
+        negated = larger(negated, -fan[_PEAK + k])
     return -negated
