@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from sismoteca.api.base import PathLike, as_paths
+from sismoteca.api.base import Inputs, PathLike
 from sismoteca.api.convert import ConvertMethods
 from sismoteca.api.correct import CorrectMethods
 from sismoteca.api.export import ExportMethods
@@ -75,13 +74,13 @@ def open(location: PathLike | None = None) -> Archive:
     return Archive(Database(resolve_location(location)))
 
 
-def dry_run(paths: PathLike | Iterable[PathLike], **flags: Any) -> pd.DataFrame:
+def dry_run(paths: Inputs, **flags: Any) -> pd.DataFrame:
     """Show how `ingest` would understand each file, column and unit. It needs no archive.
 
     Parameters
     ----------
     paths
-        Files, folders and zips.
+        Files, folders and zips, or the objects that `Archive.ingest` takes.
     **flags
         What the files do not say, as for `Archive.ingest`: `units`, `event`, `station`, `map`,
         `agency`, `date_order`, `dt`, `dataset`, `component`, `grid` and `scale`.
@@ -98,9 +97,11 @@ def dry_run(paths: PathLike | Iterable[PathLike], **flags: Any) -> pd.DataFrame:
     False
     """
     from sismoteca.ingest.intake import checked_flags
+    from sismoteca.io.in_memory import as_inputs
     from sismoteca.io.preview import preview
 
-    return preview(as_paths(paths), checked_flags(flags))
+    checked = checked_flags(flags)
+    return preview(as_inputs(paths, checked, tables=True), checked)
 
 
 class Archive(

@@ -6,19 +6,26 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, TypeAlias
 
 from sismoteca.archive import versions
 from sismoteca.archive.database import Database
 from sismoteca.archive.runs import Report, logged_run
 
 if TYPE_CHECKING:
+    import numpy as np
+    import obspy
     import pandas as pd
     import pyarrow as pa
     from sqlalchemy import Connection
 
 
 PathLike = str | os.PathLike[str]
+# A file, or what Python holds in place of one; and any number of those.
+Input: TypeAlias = (
+    "PathLike | np.ndarray | pd.DataFrame | Mapping[str, object] | obspy.Trace | obspy.Inventory"
+)
+Inputs: TypeAlias = "Input | obspy.Stream | obspy.Catalog | Iterable[Input | obspy.Stream]"
 Parameters = Sequence[object] | Mapping[str, object] | None
 
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from sismoteca.api.base import ArchiveBase, PathLike, as_paths
+from sismoteca.api.base import ArchiveBase, Inputs, PathLike
 from sismoteca.archive.rows import fetch
 from sismoteca.archive.runs import Report, logged_run
 from sismoteca.archive.status import BY_STATUS_SQL
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
 class IngestMethods(ArchiveBase):
     def ingest(
         self,
-        paths: PathLike | Iterable[PathLike],
+        paths: Inputs,
         *,
         workers: int | None = None,
         scheduler: str | None = None,
@@ -31,7 +30,8 @@ class IngestMethods(ArchiveBase):
         Parameters
         ----------
         paths
-            Files, folders and zips.
+            Files, folders and zips; ObsPy streams, inventories and catalogues; an array of motion,
+            with `dt`; a data frame or a dictionary, which is read as its CSV would be.
         workers
             Processes to use. By default, one for each core.
         scheduler
@@ -57,14 +57,16 @@ class IngestMethods(ArchiveBase):
         """
         from sismoteca.ingest.derive import derive
         from sismoteca.ingest.intake import checked_flags, take_paths
+        from sismoteca.io.in_memory import as_inputs
         from sismoteca.parallel import Workers
 
         checked = checked_flags(flags)
+        inputs = as_inputs(paths, checked, tables=True)
         with (
             logged_run(self._database, "ingest") as (connection, report),
             Workers(workers, scheduler) as pool,
         ):
-            take_paths(connection, as_paths(paths), checked, pool, report)
+            take_paths(connection, inputs, checked, pool, report)
             derive(connection, pool, report)
         return report
 

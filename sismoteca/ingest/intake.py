@@ -44,7 +44,11 @@ def checked_flags(given: dict[str, Any]) -> Flags:
 
 
 def take_paths(
-    connection: Connection, paths: list[Path], flags: Flags, workers: Workers, report: Report
+    connection: Connection,
+    paths: list[Path | Input],
+    flags: Flags,
+    workers: Workers,
+    report: Report,
 ) -> None:
     with progress("Reading files", sum(1 for _ in list_files(paths))) as advance:
 

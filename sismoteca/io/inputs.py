@@ -20,7 +20,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, overload
 
 from sismoteca.errors import BadFile
 from sismoteca.io import limits
@@ -98,10 +98,14 @@ def as_paths(paths: Paths) -> list[Path]:
     return [Path(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
 
 
-def list_files(paths: Iterable[str | Path]) -> Iterator[Path]:
+@overload
+def list_files(paths: Iterable[str | Path]) -> Iterator[Path]: ...
+@overload
+def list_files(paths: Iterable[str | Path | Input]) -> Iterator[Path | Input]: ...
+def list_files(paths: Iterable[str | Path | Input]) -> Iterator[Path | Input]:
     """Each path, or all that is below it, but for hidden files and archives of our own."""
-    for path in map(Path, paths):
-        if not path.is_dir():
+    for path in (each if isinstance(each, Input) else Path(each) for each in paths):
+        if isinstance(path, Input) or not path.is_dir():
             yield path
             continue
         unreadable: list[OSError] = []
@@ -116,8 +120,11 @@ def list_files(paths: Iterable[str | Path]) -> Iterator[Path]:
         yield from (Path(error.filename) for error in unreadable)
 
 
-def open_inputs(path: Path) -> Iterator[Input | BadFile]:
+def open_inputs(path: Path | Input) -> Iterator[Input | BadFile]:
     """The file, or each file inside it if it is a container, or why one cannot be opened."""
+    if isinstance(path, Input):  # it was never a file
+        yield path
+        return
     # A name in another encoding must still be printable, and storable.
     shown = os.fsencode(path).decode("utf-8", "replace")
     try:
@@ -130,7 +137,7 @@ def open_inputs(path: Path) -> Iterator[Input | BadFile]:
         yield BadFile(f"{shown}: {(error.strerror or str(error)).lower()}")
 
 
-def read_inputs(paths: Iterable[str | Path]) -> Iterator[Input]:
+def read_inputs(paths: Iterable[str | Path | Input]) -> Iterator[Input]:
     """Every file behind the paths, for work that cannot go on without one of them."""
     for item in (each for path in list_files(paths) for each in open_inputs(path)):
         if isinstance(item, BadFile):

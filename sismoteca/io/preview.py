@@ -13,7 +13,7 @@ from sismoteca.io.readers import read_file
 Note = tuple[str, str]  # its kind, and its words
 
 
-def preview(paths: list[Path], flags: Flags) -> pd.DataFrame:
+def preview(paths: list[Path | Input], flags: Flags) -> pd.DataFrame:
     """`kind` is holds, channel, column, warning or refused."""
     rows = [
         row
@@ -24,7 +24,7 @@ def preview(paths: list[Path], flags: Flags) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["file", "format", "kind", "detail"])
 
 
-def _rows(path: Path, item: Input | BadFile, flags: Flags) -> list[tuple[str | None, ...]]:
+def _rows(path: Path | Input, item: Input | BadFile, flags: Flags) -> list[tuple[str | None, ...]]:
     if isinstance(item, BadFile):
         return [(str(path), None, "refused", str(item))]
     file = SourceFile(item.name, item.data, flags)
