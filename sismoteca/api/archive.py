@@ -83,7 +83,8 @@ def dry_run(paths: Inputs, **flags: Any) -> pd.DataFrame:
         Files, folders and zips, or the objects that `Archive.ingest` takes.
     **flags
         What the files do not say, as for `Archive.ingest`: `units`, `event`, `station`, `map`,
-        `agency`, `date_order`, `dt`, `dataset`, `component`, `grid` and `scale`.
+        `agency`, `date_order`, `dt`, `dataset`, `component`, `grid`, `scale`, `time_zone`,
+        `utm_zone` and `damping`.
 
     Returns
     -------

@@ -42,6 +42,8 @@ class IngestMethods(ArchiveBase):
             `agency`: whose catalogue it is. `date_order`: dmy or mdy. `dt`: seconds between the
             rows of plain columns. `dataset` and `component`: a flatfile's name, and the component
             of its measures. `grid`: slab or dem. `scale`: that of intensities.
+            `time_zone`: of a table's times, such as America/Santiago. `utm_zone`: of its
+            northings and eastings, such as 19S. `damping`: of a flatfile's spectra, as a ratio.
 
         Returns
         -------

@@ -73,6 +73,16 @@ def ingest(
         str | None,
         typer.Option(help="Of intensities that do not say: mmi, msk64, ems98, mcs, esi2007."),
     ] = None,
+    time_zone: Annotated[
+        str | None,
+        typer.Option(help="Of a table's times that name none: America/Santiago, UTC-3 or UTC."),
+    ] = None,
+    utm_zone: Annotated[
+        str | None, typer.Option(help="Of a table's northings and eastings on WGS84, such as 19S.")
+    ] = None,
+    damping: Annotated[
+        float | None, typer.Option(help="Of a flatfile's spectra, if it does not say: 0.05.")
+    ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show how each file is understood, and store nothing.")
     ] = False,
@@ -86,6 +96,7 @@ def ingest(
     flags: dict[str, Any] = {"units": units, "event": event, "station": station, "agency": agency}
     flags |= {"map": pairs(mapping, "FIELD=COLUMN"), "date_order": date_order, "dt": dt}
     flags |= {"dataset": dataset, "component": component, "grid": grid, "scale": scale}
+    flags |= {"time_zone": time_zone, "utm_zone": utm_zone, "damping": damping}
     if dry_run:
         from sismoteca.api import archive as api
 

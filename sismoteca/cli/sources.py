@@ -56,6 +56,10 @@ def folder(
     dataset: Annotated[Text, typer.Option(help="As for ingest.")] = None,
     component: Annotated[Text, typer.Option(help="As for ingest.")] = None,
     grid: Annotated[Grid | None, typer.Option(help="As for ingest.")] = None,
+    scale: Annotated[Text, typer.Option(help="As for ingest.")] = None,
+    time_zone: Annotated[Text, typer.Option(help="As for ingest.")] = None,
+    utm_zone: Annotated[Text, typer.Option(help="As for ingest.")] = None,
+    damping: Annotated[float | None, typer.Option(help="As for ingest.")] = None,
     settle: Annotated[
         Text, typer.Option(metavar="TIME", help="How long a file must lie unchanged: 2s.")
     ] = None,

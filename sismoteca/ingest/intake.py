@@ -17,6 +17,9 @@ from sismoteca.ingest.store import store_file
 from sismoteca.io.contents import Flags, SourceFile
 from sismoteca.io.inputs import Input, list_files, open_inputs
 from sismoteca.io.parsing.intensities import scale_named
+from sismoteca.io.tables.columns import listed
+from sismoteca.io.tables.coordinates import utm_zone
+from sismoteca.io.tables.zones import told_zone
 from sismoteca.motion.components import COMPONENTS
 from sismoteca.motion.units import M_S2_PER_UNIT
 from sismoteca.parallel import Workers, progress
@@ -25,6 +28,7 @@ from sismoteca.schema.records import OWN_DATASET, SYNTHETIC_DATASET
 UNITS = (*M_S2_PER_UNIT, "counts")
 
 _FILES_WORTH_A_POOL = 8
+_MOST_NAMED = 20
 
 
 def checked_flags(given: dict[str, Any]) -> Flags:
@@ -37,6 +41,12 @@ def checked_flags(given: dict[str, Any]) -> Flags:
         raise SismotecaError(f"--dataset {flags.dataset} is the name of the archive's own records")
     if flags.component and flags.component.lower() not in COMPONENTS:
         raise SismotecaError(f"--component takes one of {', '.join(COMPONENTS)}")
+    if flags.damping and not 0 < flags.damping < 1:
+        raise SismotecaError(f"--damping is a ratio, such as 0.05, not {flags.damping:g}")
+    if flags.time_zone:
+        told_zone(flags.time_zone)
+    if flags.utm_zone:
+        utm_zone(flags.utm_zone)
     if flags.scale:
         flags = replace(flags, scale=scale_named(flags.scale))
     lowered = {name: getattr(flags, name) for name in ("units", "component")}
@@ -139,6 +149,8 @@ def _store(connection: Connection, reading: Reading, digest: Digest, report: Rep
     report.files_updated += reading.known
     report.files_stored += not reading.known
     report.warnings += [f"{reading.path}: {warning}" for warning in digest.contents.warnings]
+    if unused := digest.contents.unused_columns:
+        report.warnings.append(f"{reading.path}: columns not used: {listed(unused, _MOST_NAMED)}")
     report.refusals += [f"{reading.path}: {question}" for question in digest.contents.questions]
     report.refusals += [f"{reading.path}, line {line}: {cause}" for line, cause in refused_rows]
 
@@ -152,7 +164,7 @@ def _what_is_new(connection: Connection, item: Input, sha256: str, flags: Flags)
             FROM store.raw_file f WHERE sha256 = :sha256""",
         sha256=sha256,
     )
-    earlier_flags = stored[0].flags if stored else {}
+    earlier_flags = {"damping": item.damping} | (stored[0].flags if stored else {})
     # A flag that is not given stays as it was; an empty one is withdrawn.
     merged = {key: value for key, value in (earlier_flags | flags_to_json(flags)).items() if value}
     name, modified_at = item.name, item.modified_at

@@ -25,6 +25,9 @@ class Flags:
     grid: Literal["slab", "dem"] | None = None  # what a grid holds, where it does not say
     component: str | None = None  # of a flatfile's measures, where it does not say
     scale: str | None = None  # of intensities, where the file does not say
+    time_zone: str | None = None  # of a table's times that name none: America/Santiago, UTC-3
+    utm_zone: str | None = None  # of a table's northings and eastings: 19S
+    damping: float | None = None  # of a flatfile's spectra, where it does not say
 
 
 @dataclass(frozen=True)
@@ -247,6 +250,7 @@ class Contents:
     questions: list[str] = field(default_factory=list)  # parts left out until the user answers
     understood: list[str] = field(default_factory=list)  # for --dry-run: a line a column
     warnings: list[str] = field(default_factory=list)  # read, but the user should know
+    unused_columns: list[str] = field(default_factory=list)  # of a table, by their headers
     refused_rows: list[tuple[int, str]] = field(default_factory=list)  # line number, cause
 
     @property

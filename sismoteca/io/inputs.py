@@ -58,6 +58,12 @@ class Input:
     def name(self) -> str:
         return self.path.rpartition("/")[2]
 
+    @property
+    def damping(self) -> float | None:
+        """Only their folder tells SIBER-RISK's workbooks of spectra apart: xi_0.02/rotd50.xlsx."""
+        match = re.search(r"(?:^|[/\\])xi_(0\.\d+)[/\\]\w+\.xlsx$", self.path)
+        return float(match[1]) if match else None
+
 
 class _PastLimit(Exception):
     """Ends the outermost container, where a BadFile costs only one member."""

@@ -1,6 +1,7 @@
 """What ingest would make of some files, without an archive."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -27,7 +28,7 @@ def preview(paths: list[Path | Input], flags: Flags) -> pd.DataFrame:
 def _rows(path: Path | Input, item: Input | BadFile, flags: Flags) -> list[tuple[str | None, ...]]:
     if isinstance(item, BadFile):
         return [(str(path), None, "refused", str(item))]
-    file = SourceFile(item.name, item.data, flags)
+    file = SourceFile(item.name, item.data, replace(flags, damping=flags.damping or item.damping))
     try:
         file_format, contents = read_file(file)
         return [(item.path, file_format, *note) for note in _notes(file, contents)]

@@ -2,6 +2,7 @@
 
 import math
 
+import pandas as pd
 import pytest
 
 from tests.planted import SITE, catalogue, csn_files, motion, put, stations
@@ -90,3 +91,26 @@ def test_a_row_gets_the_distances_that_its_coordinates_give(archive):
     assert (c.repi_km, c.epi_azimuth_deg) == pytest.approx((111.319, 270))
     assert "station_latitude" in c.computed_here
     assert math.isnan(d.rhypo_km)
+
+
+def test_rows_wait_while_all_their_measures_are_left_out(archive):
+    files = {"theirs.csv": "event_id,mw,station,rrup_km,pga_g,operator\n1,6.5,A,26,0.1,Ana\n"}
+    report = put(archive, files)
+    assert report.warnings[0].endswith("theirs.csv: columns not used: 'operator'")
+    assert archive.flatfile().empty
+    assert "--component" in archive.sql("SELECT reason FROM records").reason[0]
+    put(archive, files, component="rotd50")
+    assert archive.flatfile().pga_g.tolist() == pytest.approx([0.1])
+
+
+def test_siber_risks_folder_gives_the_damping(archive, tmp_path):
+    name = "20210110_6.8M_33.20S_71.40W_40.0KM"
+    columns = ["Earthquake Name", "Station code", 0.0, 0.01, 0.1, 0.2, 1.0]
+    for damping, psa_g in ((0.02, 0.14), (0.05, 0.1)):
+        (folder := tmp_path / f"xi_{damping}").mkdir()
+        rows = pd.DataFrame([[name, "A", 0.17, 0.171, 0.35, 0.4, psa_g]], columns=columns)
+        rows.to_excel(folder / "rotd50.xlsx", index=False)
+    assert archive.ingest(tmp_path, workers=1).outcome == "done"
+    spectra = archive.sql("SELECT damping, psa_g FROM spectra WHERE period_s = 1 ORDER BY 1")
+    assert spectra.to_numpy().ravel() == pytest.approx([0.02, 0.14, 0.05, 0.1])
+    assert archive.flatfile().dataset.tolist() == ["siberrisk_spectra"]

@@ -1,16 +1,21 @@
 """The columns that describe a record's earthquake, station and path."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from sismoteca.errors import BadFile
+from sismoteca.io.contents import Flags
 from sismoteca.io.flatfiles.layouts import OTHER, KnownFlatfile
 from sismoteca.io.flatfiles.vocabulary import DISTANCES, FLATFILE
 from sismoteca.io.parsing.checks import MAX_DEPTH_KM
+from sismoteca.io.parsing.numbers import NUMBER
 from sismoteca.io.parsing.text import excerpt
-from sismoteca.io.tables.columns import Column, find_column, listed
+from sismoteca.io.tables.cells import split_unit
+from sismoteca.io.tables.columns import Column, find_column, key, listed
+from sismoteca.io.tables.leftovers import adopt_by_values, unused
 from sismoteca.io.tables.origin_times import without_zones
 from sismoteca.io.tables.places import settle_hemispheres
 from sismoteca.io.tables.table import Table
@@ -21,11 +26,34 @@ _PLANE = ("strike_deg", "dip_deg", "rake_deg")
 _EVENT_MARKS = ("event_id", "event_name", "time", "date", "day", "month_day", "event_latitude")
 _FARTHEST_USUAL_KM = 2000.0
 
+BAND = "max_usable_period_s"
+# By field: the fields that make it needless, the headers that resemble it, and what it is.
+_QUALIFIERS = {
+    BAND: (
+        "usable|highpass",
+        r"usa?e?ble|util|highpass|pasaalt|lowcut|cutoff|corner|corte|filt|^hp|hp(hz)?$|^fc|longest"
+        r"|^(t|per\w*)(max|lim|high|sup)|^(max|lim\w*)(t|per)|^f(req\w*|rec\w*)?(min|low|inf)"
+        r"|^(min|low\w*)f",
+        "the limit of the usable band",
+    ),
+    "event_latitude": (
+        "event_latitude",
+        r"(hyp|hip|epi|foc|src|source|orig|quake|sism).*(lat|y$)|^lat.*(hyp|hip|epi|foc|src|source)",
+        "the epicentre's latitude, which needs event_longitude too",
+    ),
+    "depth_km": (
+        "^depth",
+        r"(hyp|hip|foc|src|source|quake|sism).*(dep|prof|z(km)?$)|^(dep|prof|z).*(hyp|hip|foc)|^[hz]km$",
+        "the depth of the hypocentre",
+    ),
+}
+
 
 def explanatory_columns(
-    table: Table, layout: KnownFlatfile, mapping: Mapping[str, str], taken: set[int]
+    table: Table, layout: KnownFlatfile, flags: Flags, taken: set[int]
 ) -> tuple[dict[str, Column], list[str]]:
     """Each field's column, and warnings. The columns that are `taken` hold measures."""
+    mapping = flags.map
     names = ["" if i in taken else name for i, name in enumerate(without_zones(table.header))]
     own = {name: text for name, text in mapping.items() if name in FLATFILE.map_names}
     warnings = [
@@ -44,6 +72,8 @@ def explanatory_columns(
     if not all(name in columns for name in _PLANE):
         columns = {name: column for name, column in columns.items() if name not in _PLANE}
     warnings += _settle_places(table, columns)
+    if layout.dataset is None:
+        adopt_by_values(table, columns, flags, FLATFILE.fields)
     if columns.keys().isdisjoint(_EVENT_MARKS):
         raise BadFile(
             "no column tells one earthquake from another; name one with --map event_id=COLUMN. "
@@ -57,18 +87,18 @@ def explanatory_columns(
     return columns, warnings
 
 
-def pair(columns: Mapping[str, Column], owner: str) -> dict[str, Column]:
+def _pair(columns: Mapping[str, Column], owner: str) -> dict[str, Column]:
     """The coordinates of the event or of the station, as `places` wants them."""
     return {axis: columns[f"{owner}_{axis}"] for axis in _AXES if f"{owner}_{axis}" in columns}
 
 
 def _settle_places(table: Table, columns: dict[str, Column]) -> list[str]:
     unowned = {axis: columns.pop(axis) for axis in _AXES if axis in columns}
-    lacking = [owner for owner in ("event", "station") if not pair(columns, owner)]
+    lacking = [owner for owner in ("event", "station") if not _pair(columns, owner)]
     if len(lacking) == 1:
         columns |= {f"{lacking[0]}_{axis}": column for axis, column in unowned.items()}
     for owner in ("event", "station"):
-        own = pair(columns, owner)
+        own = _pair(columns, owner)
         if len(own) == 1:
             field = next(f"{owner}_{axis}" for axis in _AXES if axis not in own)
             raise BadFile(f"no column is known as {field}; name it with --map {field}=COLUMN")
@@ -83,8 +113,31 @@ def _settle_places(table: Table, columns: dict[str, Column]) -> list[str]:
     ]
 
 
+def overlooked_qualifiers(
+    table: Table, columns: Mapping[str, Column], flags: Flags, used: set[int]
+) -> dict[str, str]:
+    """Questions, by the field that no column gave and that an unknown one seems to hold."""
+    questions = {}
+    for name, (rivals, like, what) in _QUALIFIERS.items():
+        if any(re.search(rivals, field) for field in (*columns, *flags.map)):
+            continue
+        for index in unused(table, used):
+            header = table.header[index]
+            if re.search(like, key(header)) and re.match(NUMBER, table.sample[index][0]):
+                others = " (or highpass_hz, or lowest_usable_hz)" * (name == BAND)
+                questions[name] = (
+                    f'{excerpt(header)} may be {what}. If so, say --map "{name}={header}"{others}; '
+                    f"if not, --map {name}="
+                )
+                break
+    return questions
+
+
 def unit_warnings(
-    layout: KnownFlatfile, columns: Mapping[str, Column], numbers: Callable[[str], Array]
+    table: Table,
+    layout: KnownFlatfile,
+    columns: Mapping[str, Column],
+    numbers: Callable[[str], Array],
 ) -> list[str]:
     """A length without a unit is read only if its values rule metres out."""
     bare = []
@@ -100,6 +153,7 @@ def unit_warnings(
                 f"the values under {excerpt(header)} are too large for km; if they are in m, "
                 + ("correct the header" if columns[name].unit else f"say so with {fix}")
             )
-        if not columns[name].unit and layout is OTHER:
+        in_cells = all(map(split_unit, table.sample[columns[name].index]))
+        if not columns[name].unit and not in_cells and layout is OTHER:
             bare.append(header)
     return [f"no unit is given for {listed(bare)}; the values fit km and not m"] if bare else []

@@ -43,6 +43,9 @@ NGA_SUB = KnownFlatfile(
     },
     negative_is_missing=True,
 )
+SIBER_RISK_SPECTRA = KnownFlatfile(
+    "SIBER-RISK's spectra", ("earthquakename stationcode 0 001 01 1",), "siberrisk_spectra", _G
+)
 OTHER = KnownFlatfile("none that is published")
 
 _LAYOUTS = [
@@ -94,7 +97,31 @@ _LAYOUTS = [
         units=_G,
         codes=_ONE_OR_TWO,
     ),
-    KnownFlatfile("eGSIM", ("evtid mag",), units=_G | {"pgv_cm_s": "cm/s"}, magnitude_type="Mw"),
+    KnownFlatfile(
+        "eGSIM",
+        (
+            "evtid mag",
+            "evtid magnitude",
+            "gmid eventid magnitude",
+            "eventid stationid eventtime eventdepth magnitude vs30measured",
+            "eventid stationid eventdepth magnitude depthtoprupture",
+        ),
+        units=_G | {"pgv_cm_s": "cm/s", "pgd_cm": "cm", "arias_m_s": "m/s", "cav_m_s": "g s"},
+        magnitude_type="Mw",
+    ),
+    SIBER_RISK_SPECTRA,
+    KnownFlatfile(
+        "New Zealand's database",  # Van Houtte et al. 2017
+        ("cuspid sitecode tectclass",),
+        "nzsmd",
+        _G | {"pgv_cm_s": "m/s"},
+        negative_is_missing=True,
+    ),
+    KnownFlatfile(
+        "gmprocess",
+        ("earthquakeid stationcode stationdescription samplingrate sourcefile",),
+        units={"acceleration": "%g", "pgv_cm_s": "cm/s"},
+    ),
 ]
 
 

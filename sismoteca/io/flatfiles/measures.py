@@ -1,5 +1,6 @@
 """What a header says of ground motion: the measure, its period, component and unit."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ import numpy as np
 from sismoteca.errors import BadFile
 from sismoteca.io.parsing.text import excerpt, fold
 from sismoteca.io.parsing.units import motion_unit
-from sismoteca.io.tables.cells import SENTINELS, Numbers, parse_numbers
+from sismoteca.io.tables.cells import SENTINELS, Numbers, parse_quantities
 from sismoteca.io.tables.columns import find_column
 from sismoteca.io.tables.table import Chunk
 from sismoteca.motion.components import COMPONENTS
@@ -49,9 +50,13 @@ _SPECTRAL = re.compile(
     rf"(?:(?:p?sa[ (\[]*(?:t ?=? ?)?|t ?=? ?)({_DECIMAL})|(?:p?sa[ (\[]+(?:t ?=? ?)?|t ?= ?)(\d+))"
     rf"{_AFTER}"
 )
+_BY_FREQUENCY = re.compile(
+    r"f ?(\d+\.\d+) ?p?sa(?![a-z])|p?sa[ (\[]*(?:f ?= ?)?(\d+\.?\d*) ?hz[)\]]?"
+)
 _BARE_PERIOD = re.compile(rf"(\d+(?:[.,]\d+)?){_AFTER}")
 COMPONENT_NAMES = {name: name for name in COMPONENTS} | {
     "rotd00": "rotd0",
+    **dict.fromkeys(("greater of two horizontals", "larger horizontal"), "larger"),
     **dict.fromkeys(("geomean", "geometric mean", "media geometrica", "geom"), "gm"),
     **dict.fromkeys(("vert", "ud", "z"), "vertical"),
     **dict.fromkeys(("ew", "e"), "h1"),
@@ -117,6 +122,8 @@ def _measure(text: str, bare: bool) -> tuple[str, float | None, str] | None:
     for measure, pattern in _SCALARS.items():
         if match := re.match(rf"(?:{pattern})(?![a-z0-9])", text):
             return measure, None, text[match.end() :]
+    if (match := _BY_FREQUENCY.match(text)) and float(printed := match[1] or match[2]) >= 0.01:
+        return PSA, _period_s(printed), text[match.end() :]
     if match := _SPECTRAL.match(text) or (_BARE_PERIOD.match(text) if bare else None):
         digits = next(group for group in match.groups() if group)
         period_s = float(re.sub(r"\D+", ".", digits))
@@ -145,6 +152,14 @@ class MeasureColumn:
     @property
     def factor(self) -> float:
         return (self.unit and factor(self.measure, self.unit)) or 1.0
+
+
+def _period_s(frequency_hz: str) -> float:
+    """The roundest period that has this frequency, as far as it is printed: 0.3333 Hz is 3 s."""
+    exact, decimals = float(frequency_hz), max(3, len(frequency_hz.partition(".")[2]))
+    rounded = (float(f"{1 / exact:.{digits}g}") for digits in range(1, 7))
+    fitting = (each for each in rounded if abs(1 / each - exact) <= 0.6 * 10**-decimals)
+    return next(fitting, 1 / exact)
 
 
 def find_measures(
@@ -205,7 +220,13 @@ def read_measures(
 ) -> Numbers:
     """By row and column, in the file's units. Faults go by place in the flattened array."""
     cells = chunk.columns([column.index for column in columns])
-    values, faults = parse_numbers(cells, mark, sentinels=_SENTINELS)
+
+    def scale_of(place: int, unit: str) -> float | None:
+        column = columns[place % len(columns)]
+        own = factor(column.measure, unit)
+        return own and float(math.isclose(own, column.factor))
+
+    values, faults = parse_quantities(cells, mark, scale_of, sentinels=_SENTINELS)
     values = values.reshape(len(chunk.lines), len(columns))
     # Only the peak of a single trace has a sign; any other negative value marks a gap.
     signed = [

@@ -28,6 +28,7 @@ def read_flatfile(table: Table, file: SourceFile) -> Contents:
         dataset=plan.dataset,
         understood=[f"layout: {plan.layout.title}; dataset {plan.dataset}", *_column_lines(plan)],
         warnings=plan.warnings + plan.measures.warnings,
+        unused_columns=plan.unused_columns,
         questions=plan.measures.questions,
     )
 
@@ -80,7 +81,7 @@ def _run_line(run: list[MeasureColumn], damping: float, used: bool) -> str:
 def read_batches(file: SourceFile) -> Iterator[RowBatch]:
     """The rows of a file whose `Contents` has a dataset."""
     try:
-        table = flatfile_among(open_tables(file.data, knows(file.flags)), file.flags)
+        table = flatfile_among(open_tables(file.data, knows(file.flags), file.flags), file.flags)
         if table is None:
             raise BadFile("not a flatfile")
         yield from batches_of(make_plan(table, file))
@@ -104,7 +105,14 @@ def batches_of(plan: Plan, chars: int = 1 << 22) -> Iterator[RowBatch]:
                 kept.append(place)
         batch.refused_rows.sort()
         _fill(batch, columns, values[kept], plan.definition.damping)
+        if plan.measures.left_out:
+            _hold_back_empty_rows(batch, values[kept], plan.measures.questions[0])
         yield batch
+
+
+def _hold_back_empty_rows(batch: RowBatch, values: Array, question: str) -> None:
+    for row, measured in zip(batch.rows, np.isfinite(values).any(axis=1), strict=True):
+        row.values.waits_for = None if measured else f"its measures: {question}"
 
 
 def _measures(chunk: Chunk, plan: Plan) -> tuple[Array, dict[int, str]]:

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Flags
-from sismoteca.io.flatfiles.layouts import OTHER, layout_of
+from sismoteca.io.flatfiles.layouts import OTHER, SIBER_RISK_SPECTRA, layout_of
 from sismoteca.io.flatfiles.measures import measure_name
 from sismoteca.io.flatfiles.vocabulary import DISTANCES, FLATFILE
 from sismoteca.io.tables.columns import choices, key
@@ -46,6 +46,8 @@ def _is_flatfile(table: Table, flags: Flags, alone: bool) -> bool:
     found = {FLATFILE.field_of(text) for text in table.header}
     found |= {FLATFILE.map_names[name].name for name in mapped if name in FLATFILE.map_names}
     recorded = bool(found & _OF_PATHS) or any(map(measure_name, [*table.header, *mapped]))
+    if layout_of(table.header) is SIBER_RISK_SPECTRA:
+        return True
     if recorded and found & _OF_EVENTS and found & (_OF_STATIONS | _OF_PATHS):
         return True
     if not alone:

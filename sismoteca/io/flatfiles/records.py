@@ -7,21 +7,20 @@ from datetime import datetime
 
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import EventReport, Magnitude, Origin, StationClaim
-from sismoteca.io.flatfiles.explanatory import pair
-from sismoteca.io.flatfiles.layouts import NGA_SUB
+from sismoteca.io.flatfiles.layouts import NGA_SUB, SIBER_RISK_SPECTRA
 from sismoteca.io.flatfiles.plan import Plan
 from sismoteca.io.flatfiles.rows import ImportedRow, RowValues
 from sismoteca.io.flatfiles.vocabulary import EVENT_FIELDS, STATION_FIELDS
 from sismoteca.io.parsing import checks
-from sismoteca.io.parsing.text import fold
-from sismoteca.io.parsing.times import parse_moment
+from sismoteca.io.parsing.text import excerpt, fold
+from sismoteca.io.parsing.times import parse_moment, parse_time
 from sismoteca.io.tables.columns import key
-from sismoteca.io.tables.events import TECTONIC_CLASSES, id_in, magnitude_in, mechanisms_in
-from sismoteca.io.tables.places import place
+from sismoteca.io.tables.events import id_in, magnitude_in, mechanisms_in
+from sismoteca.io.tables.places import angle_deg, place
 from sismoteca.io.tables.rows import NO, YES, Row, rows_of
-from sismoteca.io.tables.stations import NOT_KNOWN, is_measured
+from sismoteca.io.tables.stations import NOT_KNOWN, f0_hz_in, is_measured
 from sismoteca.io.tables.table import Chunk
-from sismoteca.io.tables.vocabulary import SCALES
+from sismoteca.io.tables.vocabulary import SCALES, TECTONIC_CLASSES
 
 _SEED_CHANNEL = re.compile("[A-Z][HNGL][ENZ123]")
 _NO_DISTANCE = (-1.0, -9.0, -99.0)
@@ -35,6 +34,10 @@ _FIRST_YEAR_OF_TRUE_CLOCKS = 2012
 _MOMENT = ("mw", "mww", "mwc", "mwb", "mwr", "emec_mw")
 _COLUMNS = (*_MOMENT, "magnitude", "ms", "mj", "ml", "mb", "md", "mc")
 _SCALE = re.compile(r"\bm[lsbdcj]\b", re.IGNORECASE)
+
+_SIBER_RISK_NAME = re.compile(
+    r"(\d{8})_(\d\.?\d*)Mw?_([\d.]+[NS])_([\d.]+[EW])_(-?\d+\.?\d*)KM", re.IGNORECASE
+)
 
 _SURVEYS = {"ch", "dh", "esac", "esacfk", "fk", "sw", "refraction"}  # as ESM abbreviates them
 _SIDES = {"backarc": True, "trasarco": True, "forearc": False, "antearco": False}
@@ -66,21 +69,20 @@ class Records:
         for known in (self._events, self._stations):
             if len(known) > _MOST_REMEMBERED:
                 known.clear()
-        epicentres, sites = pair(plan.columns, "event"), pair(plan.columns, "station")
-        for line, row, event_row, station_row, event_cells, station_cells in zip(
+        for line, row, event_cells, station_cells in zip(
             chunk.lines,
             rows_of(chunk, plan.columns, mark),
-            rows_of(chunk, epicentres, mark),
-            rows_of(chunk, sites, mark),
             self._cells(chunk, [*EVENT_FIELDS, "synthetic"]),
             self._cells(chunk, STATION_FIELDS),
             strict=True,
         ):
             try:
                 if event_cells not in self._events:
-                    self._events[event_cells] = read_event(row, plan, place(event_row, epicentres))
+                    self._events[event_cells] = read_event(
+                        row, plan, place(row, plan.columns, "event_")
+                    )
                 if station_cells not in self._stations:
-                    claim = self._sites.claim(row, place(station_row, sites))
+                    claim = self._sites.claim(row, place(row, plan.columns, "station_"))
                     self._stations[station_cells] = claim
                 event, mw_source = self._events[event_cells]
                 station = self._stations[station_cells]
@@ -110,6 +112,7 @@ def _values(
     # Rows added to NGA-Sub by others, without a record number, have the elevation there.
     sensor_depth_m = None if plan.layout is NGA_SUB and not source_id else _sensor_depth_m(row)
     lowest_hz = _worst(row, max, "lowest_usable_hz")
+    longest_s = _worst(row, min, "max_usable_period_s")
     ry0_km = row.number("ry0_km", small=False)
     return RowValues(
         source_id=source_id,
@@ -140,7 +143,7 @@ def _values(
         epi_azimuth_deg=checks.azimuth_deg(row.number("epi_azimuth_deg")),
         highpass_hz=_worst(row, max, "highpass_hz"),
         lowpass_hz=_worst(row, min, "lowpass_hz"),
-        max_usable_period_s=_positive(row, "max_usable_period_s") or (lowest_hz and 1 / lowest_hz),
+        max_usable_period_s=longest_s or (lowest_hz and 1 / lowest_hz),
         vertical_highpass_hz=_positive(row, "vertical_highpass_hz"),
         vertical_lowpass_hz=_positive(row, "vertical_lowpass_hz"),
     )
@@ -175,6 +178,8 @@ def _worst(row: Row, worse: Callable[[list[float]], float], name: str) -> float 
 def read_event(row: Row, plan: Plan, epicentre: Place) -> tuple[EventReport, str | None]:
     """The earthquake, with the row's own magnitude first, and the words for that one."""
     agency = plan.dataset.upper()
+    if plan.layout is SIBER_RISK_SPECTRA:
+        return _event_by_name(row.text("event_name") or "", agency), f"Mw of {plan.dataset}"
     time, precision_s = _time(row, plan)
     depth_km = checks.depth_km(row.number("depth_km", missing=(-99.0, -99.9), small=False))
     origin = Origin(
@@ -202,6 +207,21 @@ def read_event(row: Row, plan: Plan, epicentre: Place) -> tuple[EventReport, str
     scale = magnitudes[0].type
     own = f"{scale or 'magnitude'} of {plan.dataset}"
     return report, row.text("mw_source") or (own if _is_mw(scale) else f"{own}, not converted")
+
+
+def _event_by_name(name: str, agency: str) -> EventReport:
+    """SIBER-RISK names an earthquake by its date, magnitude, epicentre and depth."""
+    if not (match := _SIBER_RISK_NAME.match(name)):
+        raise BadFile(f"{excerpt(name)} is not a name such as 20100227_8.8M_36.10S_73.08W_30KM")
+    date, size, latitude, longitude, depth = match.groups()
+    origin = Origin(agency=agency, time=parse_time(date), time_precision_s=_DAY_S)
+    origin.latitude, origin.longitude = checks.coordinates(
+        angle_deg(latitude, "latitude"), angle_deg(longitude, "longitude")
+    )
+    origin.depth_km = checks.depth_km(float(depth))
+    checks.magnitude(float(size))
+    magnitude = Magnitude(agency=agency, value=float(size), type="Mw")
+    return EventReport(aliases=[name], origins=[origin], magnitudes=[magnitude], name=name)
 
 
 def coded(row: Row, plan: Plan, name: str) -> str:
@@ -308,7 +328,7 @@ class Sites:
             vs30_m_s=checks.within(vs30, 30, 5_000, "Vs30 in m/s"),
             vs30_measured=measured,
             vs30_source=source,
-            f0_hz=checks.within(row.number("f0_hz", missing=NOT_KNOWN), 0.01, 100, "f0 in Hz"),
+            f0_hz=checks.within(f0_hz_in(row), 0.01, 100, "f0 in Hz"),
             backarc=_SIDES.get(key(coded(row, self.plan, "backarc"))),
         )
 

@@ -46,6 +46,7 @@ class RowValues:
     vertical_highpass_hz: float | None = None
     vertical_lowpass_hz: float | None = None
     peak_3c_g: float | None = None  # one peak for all three components, which is none of ours
+    waits_for: str | None = None  # its measures, if all were left out until the user answers
 
 
 @dataclass

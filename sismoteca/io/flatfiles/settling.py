@@ -8,7 +8,7 @@ import numpy as np
 
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import SourceFile
-from sismoteca.io.flatfiles.layouts import OTHER, KnownFlatfile
+from sismoteca.io.flatfiles.layouts import OTHER, SIBER_RISK_SPECTRA, KnownFlatfile
 from sismoteca.io.flatfiles.measures import (
     COMPONENT_NAMES,
     DURATIONS,
@@ -26,8 +26,13 @@ from sismoteca.motion.units import Array
 
 _UNITS = ("g", "m/s2", "cm/s2")
 _LIKE_PGA = (0.47, 4.5)  # PSA over PGA, up to 0.1 s
-# PEER publishes a file for each component and damping, with the same header in all of them.
-_NAMED_COMPONENT = re.compile(r"gmroti50|gmrotd50|rotd100|rotd50|rotd00?|vertical")
+# PEER publishes a file for each component and damping, as do SIBER-RISK and gmprocess,
+# with the same header in all of them.
+_NAMED_COMPONENT = re.compile(
+    r"gmroti50|gmrotd50|rotd100|rotd50|rotd00?|vertical|geometric_mean|component_[123]"
+    r"|greater_of_two_horizontals"
+)
+_NUMBERED = {"component 1": "h1", "component 2": "h2", "component 3": "vertical"}  # SIBER-RISK's
 _NAMED_DAMPING = re.compile(r"(?<![a-z0-9])d(\d{3})(?!\d)")  # d020 is 2%
 
 _TOLERANCE_LOG10 = 0.7
@@ -180,10 +185,13 @@ def definition_of(
             )
         if texts:
             cells[name] = texts[0]
-    name = fold(file.name) if layout.title.startswith("NGA") else ""
+    named_by_file = layout.title.startswith(("NGA", "gmprocess")) or layout is SIBER_RISK_SPECTRA
+    name = fold(file.name) if named_by_file else ""
     damping = 0.05
     if "damping" in cells:
         damping = _damping(cells["damping"])
+    elif file.flags.damping:
+        damping = file.flags.damping
     elif match := _NAMED_DAMPING.search(name):
         damping = _damping(f"{int(match[1]) / 10}%")
     if stated := COMPONENT_NAMES.get(cells.get("component", "")):
@@ -193,7 +201,9 @@ def definition_of(
             raise BadFile(f"--component {told} is none of {', '.join(COMPONENTS)}")
         return Definition(told.lower(), damping, "component by --component", cells=cells)
     if match := _NAMED_COMPONENT.search(name):
-        return Definition(COMPONENT_NAMES[match[0]], damping, "component by the file's name")
+        said = match[0].replace("_", " ")
+        component = _NUMBERED.get(said) or COMPONENT_NAMES[said]
+        return Definition(component, damping, "component by the file's name")
     if not layout.component or "component" in cells:
         return Definition(None, damping, cells=cells)
     warning = (

@@ -39,8 +39,8 @@ def _distance(name: str, spellings: str) -> Field:
 _EVENT = [
     Field(
         "event_id",
-        "eventid esmeventid ngasubeqid evtid eqid evid earthquakeid idevento idsismo codigoevento "
-        "codigosismo event evento earthquake sismo terremoto eq",
+        "eventid esmeventid ngasubeqid evtid eqid evid cuspid earthquakeid idevento idsismo "
+        "codigoevento codigosismo event evento earthquake sismo terremoto eq",
     ),
     Field("usgs_id", "usgsevid usgseventid"),
     Field("event_name", "eventname earthquakename eqname evtname nombresismo nombreevento"),
@@ -52,9 +52,9 @@ _EVENT = [
     Field("month_day", "mody"),
     Field("hour_minute", "hrmn"),
     EVENTS.fields["time_zone"],
-    _coordinate(EVENTS, "event", "latitude", "evtlat"),
-    _coordinate(EVENTS, "event", "longitude", "evtlon"),
-    _like(EVENTS, "depth_km", "evtdepth"),
+    _coordinate(EVENTS, "event", "latitude"),
+    _coordinate(EVENTS, "event", "longitude"),
+    EVENTS.fields["depth_km"],
     *(EVENTS.fields[scale] for scale in SCALES),
     Field("emec_mw", "emecmw"),
     EVENTS.fields["magnitude"],
@@ -68,7 +68,7 @@ _EVENT = [
         "tectonic_class",
         "tectonicclass clasetectonica tectonicenvironment ambientetectonico tectonicregime "
         "tectonicsetting tectonictype tiposismo tipoevento eventtype evttype intrainterflag "
-        "eventtrtfromdb",
+        "eventtrtfromdb tectclass trt",
     ),
     Field("other_tectonic_class", "eventtrtfromclassifier"),
 ]
@@ -93,6 +93,7 @@ _STATION = [
         "preferredvs30 vs30selectedforanalysis vs30 vs30preferred sitevs30 stationvs30",
         TO_M_S,
         {"vs30": ""},
+        largest=5000,
     ),
     Field("proxy_vs30_m_s", "vs30msecwa vs30mswa vs30wa estimatedvs30", TO_M_S),
     Field(
@@ -102,6 +103,7 @@ _STATION = [
     ),
     Field("vs30_source", "vs30source fuentevs30 vs30fuente vs30ref vs30reference vs30method"),
     STATIONS.fields["f0_hz"],
+    _like(STATIONS, "t0_s", "tsite"),
     _like(STATIONS, "backarc", "volcanicarcflagstation forearcbackarcforsubductionevents"),
 ]
 
@@ -128,7 +130,7 @@ _RECORD = [
     Field(
         "record_id",
         "recordid recordsequencenumber ngasubrsn rsn recid idregistro registro record "
-        "origdbrecidentifier",
+        "origdbrecidentifier gmid",
     ),
     Field("location", "locationcode"),
     Field("sensor", "instrumentcode channelcode sensor"),
@@ -144,26 +146,39 @@ _RECORD = [
     _distance("ztor", "ztor esztop ruptopdepth depthtoprupture depthtotopfaultrupturemodel"),
     # Only under our own name: a bare azimuth may be a sensor's, a back azimuth or from the strike.
     Field("epi_azimuth_deg", "epiazimuthdeg"),
-    Field("highpass_hz", "highpass pasaalto pasaaltos fhp", _HZ),
-    Field("lowpass_hz", "lowpass pasabajo pasabajos flp", _HZ),
-    Field("h1_highpass_hz", "uhp hph1", _HZ),
-    Field("h2_highpass_hz", "vhp hph2", _HZ),
-    Field("vertical_highpass_hz", "whp hpv", _HZ),
-    Field("h1_lowpass_hz", "ulp lph1", _HZ),
-    Field("h2_lowpass_hz", "vlp lph2", _HZ),
-    Field("vertical_lowpass_hz", "wlp lpv", _HZ),
+    Field(
+        "highpass_hz",
+        "highpass pasaalto pasaaltos fhp fcbutterhp fchp hpfreq hpcorner highpasscorner "
+        "highpassfrequency highpassfreq lowcut hp",
+        _HZ,
+    ),
+    Field(
+        "lowpass_hz",
+        "lowpass pasabajo pasabajos flp finilp fclp lpfreq lpcorner lowpasscorner lowpassfrequency "
+        "lowpassfreq highcut lp",
+        _HZ,
+    ),
+    Field("h1_highpass_hz", "uhp hph1 h1highpass highpassh1", _HZ),
+    Field("h2_highpass_hz", "vhp hph2 h2highpass highpassh2", _HZ),
+    Field("vertical_highpass_hz", "whp hpv zhighpass highpassv", _HZ),
+    Field("h1_lowpass_hz", "ulp lph1 h1lowpass lowpassh1", _HZ),
+    Field("h2_lowpass_hz", "vlp lph2 h2lowpass lowpassh2", _HZ),
+    Field("vertical_lowpass_hz", "wlp lpv zlowpass lowpassv", _HZ),
     Field(
         "max_usable_period_s",
         "maxusableperiod longestusableperiod longestusableperiodforpsaavecomponent "
-        "periodomaximoutil",
+        "periodomaximoutil maximumusableperiod longestperiod usableperiod tmax maxperiod "
+        "periodomaximo",
         _SECONDS,
     ),
     Field(
         "lowest_usable_hz",
         "lowestusablefreqavecomponent lowestusablefrequencyavg lowestusablefrequency "
-        "lowestusablefreq",
+        "lowestusablefreq minusablefrequency minimumusablefrequency fmin luf frecuenciaminima",
         _HZ,
     ),
+    Field("h1_max_usable_period_s", "maxusableperiodh1 longestusableperiodforpsah1", _SECONDS),
+    Field("h2_max_usable_period_s", "maxusableperiodh2 longestusableperiodforpsah2", _SECONDS),
     Field("h1_lowest_usable_hz", "lowestusablefreqh1 lowestusablefrequencyh1"),
     Field("h2_lowest_usable_hz", "lowestusablefreqh2 lowestusablefrequencyh2"),
 ]

@@ -37,7 +37,7 @@ def read(file: SourceFile) -> Contents:
 
 
 def _read_tables(file: SourceFile) -> Contents:
-    tables = open_tables(file.data, knows(file.flags))
+    tables = open_tables(file.data, knows(file.flags), file.flags)
     if not tables:
         raise BadFile("no sheet of the workbook has a header with rows under it")
     if flatfile := flatfile_among(tables, file.flags):
@@ -68,6 +68,7 @@ def read_sheets(tables: list[Table], read_one: Callable[[Table], Contents]) -> C
         contents.intensities += part.intensities
         contents.events += part.events
         contents.stations += part.stations
+        contents.unused_columns += part.unused_columns
         contents.understood += [f"{sheet}: {line}" for line in part.understood]
         contents.warnings += [f"{sheet}: {line}" for line in part.warnings]
         contents.refused_rows += [(line, f"{sheet}: {why}") for line, why in part.refused_rows]

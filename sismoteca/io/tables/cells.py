@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,7 @@ _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _ONE_GROUP = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,200 may be 1.2 or 1200
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
+_WITH_UNIT = re.compile(r"([-+−]?[\d.,]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,][^\n]{0,12})")
 
 
 class Numbers(NamedTuple):
@@ -76,6 +77,82 @@ def parse_numbers(
     faults |= dict.fromkeys(np.flatnonzero(infinite).tolist(), "is not a finite number")
     values[infinite | np.isin(values, sentinels)] = np.nan
     return Numbers(values, faults)
+
+
+def split_unit(text: str) -> tuple[str, str] | None:
+    """A cell such as "25.5 m" as its number and what follows it."""
+    match = _WITH_UNIT.fullmatch(text)
+    return (match[1], match[2]) if match else None
+
+
+def parse_quantities(
+    cells: pa.Array,
+    mark: str,
+    scale_of: Callable[[int, str], float | None],
+    *,
+    sentinels: Sequence[float] = SENTINELS,
+    small: bool = False,
+    thousands_up_to: float = 0.0,
+) -> Numbers:
+    """As `parse_numbers`, but a cell may name its unit.
+
+    `scale_of` takes a cell's place and unit to a factor, to 0 if its column has another unit, and
+    to None if that is no unit. `thousands_up_to` is the column's largest possible value.
+    """
+    values, faults = parse_numbers(cells, mark, sentinels=sentinels, small=small)
+    scales, doubts = {}, {}
+    if faults:
+        texts = cells.to_pylist()
+        for place in faults:
+            if (split := split_unit(texts[place])) and (
+                scale := scale_of(place, split[1])
+            ) is not None:
+                texts[place], scales[place] = split[0], scale
+                if not scale:
+                    doubts[place] = "is in another unit than its column"
+        cells = pa.array(texts, cells.type) if scales else cells
+    grouped = thousands_up_to and pc.any(pc.match_substring_regex(cells, r"[.,]\d{3}$")).as_py()
+    if grouped:
+        texts = cells.to_pylist()
+        doubts |= _ungroup(texts, mark, thousands_up_to)
+        cells = pa.array(texts, cells.type)
+    if scales or grouped:
+        values, faults = parse_numbers(cells, mark, sentinels=sentinels, small=small)
+        values[list(scales)] *= list(scales.values())
+        values[list(doubts)] = np.nan
+    return Numbers(values, faults | doubts)
+
+
+def _ungroup(texts: list[str], mark: str, largest: float) -> dict[int, str]:
+    """Drop the mark from cells such as 1.900 where the column shows that it groups thousands.
+
+    Gives the cells of which that stays in doubt.
+    """
+    doubts = {}
+    known = [text for text in texts if not text.startswith(("-999", "-888"))]
+    wholes = [int(text) for text in known if re.fullmatch(r"-?[1-9]\d{0,8}", text)]
+    for sign in ".,":
+        marked = [text for text in known if (m := _DECIMAL.fullmatch(text)) and m[1] == sign]
+        if not marked or not all(map(_ONE_GROUP.fullmatch, marked)):
+            continue
+        if max(abs(int(text.replace(sign, ""))) for text in marked) > largest:
+            continue
+        # No format of a spreadsheet writes both 900 and 1.900 for 1.9.
+        padded = bool(wholes) and any(text.endswith("0") for text in marked)
+        for place, text in enumerate(texts):
+            if (
+                sign in text
+                and _ONE_GROUP.fullmatch(text)
+                and not text.startswith(("-999", "-888"))
+            ):
+                if sign != mark or padded:
+                    texts[place] = text.replace(sign, "")
+                elif max(wholes, default=0) < 1000:
+                    doubts[place] = (
+                        f"may have {sign!r} as its decimal mark or between thousands; write "
+                        f"{text.replace(sign, '')}, or give it another decimal"
+                    )
+    return doubts
 
 
 def _floats(cells: pa.Array) -> Array:

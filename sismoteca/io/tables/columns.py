@@ -9,6 +9,7 @@ from sismoteca.errors import BadFile
 from sismoteca.io.parsing.text import excerpt, fold
 
 _FILLERS = {"de", "del", "la", "el", "of", "the", "in", "en"}
+_DEGREE_SIGNS = re.compile(r"º|[(\[]o[)\]]")  # a capital O is the west
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 
 
@@ -20,6 +21,14 @@ class Field:
     units: Mapping[str, float] | None = None
     # Other names for --map, each with the unit that it implies.
     mapped_as: Mapping[str, str] = field(default_factory=dict)
+    # In our unit, of a field that may run to thousands of metres: see `Column.thousands_up_to`.
+    largest: float = 0.0
+
+    def column(self, index: int, header: str, unit: str, mapped: bool = False) -> "Column":
+        factor = (self.units or {}).get(unit, 1.0)
+        in_km = unit.startswith(("k", "mi")) or (not unit and self.name.endswith("_km"))
+        most = 0.0 if in_km else self.largest / factor
+        return Column(index, header, unit, factor, mapped, self.units or {}, most)
 
 
 @dataclass(frozen=True)
@@ -29,10 +38,20 @@ class Column:
     unit: str = ""  # a key of the field's units; "" if the header gives none
     factor: float = 1.0
     mapped: bool = False  # by the user
+    units: Mapping[str, float] = field(default_factory=dict)  # that a cell may name
+    # Of a column in metres, feet or m/s, where 1.900 is seldom given to the millimetre.
+    thousands_up_to: float = 0.0
+
+    def scale_of(self, unit: str) -> float | None:
+        """What takes a value in a cell's own unit to the column's. 0: the two disagree."""
+        factor = self.units.get(key(unit) or "deg")
+        if factor is None:
+            return None
+        return 0.0 if self.unit and factor != self.factor else factor / self.factor
 
 
 def words(header: str) -> list[str]:
-    found = re.findall(r"[^\W_]+", fold(header.replace("º", " ")))
+    found = re.findall(r"[^\W_]+", fold(_DEGREE_SIGNS.sub(" ", header)))
     return [word for word in found if word not in _FILLERS] or found
 
 
@@ -131,7 +150,7 @@ def _unit_in(header: str, each: Field) -> str | None:
 def _mapped(each: Field, name: str, index: int, header: Sequence[str]) -> Column:
     # The header's own unit stands: depth_km=Z[m] names the column, and does not deny its unit.
     unit = _unit_in(header[index], each) or each.mapped_as.get(name, "")
-    return Column(index, header[index], unit, (each.units or {}).get(unit, 1.0), mapped=True)
+    return each.column(index, header[index], unit, mapped=True)
 
 
 def _best(
@@ -148,4 +167,4 @@ def _best(
             f"the unit of the column {excerpt(header[index])} is not one that Sismoteca knows; "
             f"if it does hold {each.name}, say so with {fix}"
         )
-    return Column(index, header[index], unit, (each.units or {}).get(unit, 1.0))
+    return each.column(index, header[index], unit)

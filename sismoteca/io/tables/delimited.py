@@ -22,6 +22,7 @@ from sismoteca.io.tables.table import (
     find_header,
     header_names,
     is_filler,
+    is_note,
     rejoined,
 )
 
@@ -56,13 +57,21 @@ def open_delimited(source: bytes | Opener, knows: Knows) -> Table | None:
     def below() -> Iterator[str]:
         return islice(_lines(opener), place + 1, None)
 
+    def notes() -> Iterator[str]:
+        yield from top[:place]
+        bare = delimiter + " \n"
+        for line in below():
+            if line[0] == "#" or line.strip(bare).count(delimiter) < min(3, len(header) - 1):
+                yield line
+
     header = header_names(_split(top[place], delimiter) or [])
     split = (_split(line, delimiter) for line in islice(below(), _SAMPLE_ROWS))
     sample = [cells for cells in split if cells and not is_filler(cells)]
     header = _fitted(header, sample, delimiter)
     return Table(
         header=header,
-        preamble="".join(top[:place]),
+        above=header_names(_split(top[place - 1], delimiter) or [""]) if place else (),
+        notes=notes,
         decimal_mark=decimal_mark(cell for cells in sample for cell in cells[:60]),
         packed_rows=lambda: _packed_rows(below(), place + 2, delimiter, header),
     )
@@ -157,6 +166,7 @@ def _packed_rows(
             and line.count(delimiter) == len(header) - 1
             and line[-1] == "\n"
             and line[0].isalnum()
+            and not (line.endswith(delimiter + "\n") and is_note(line.split(delimiter)))
             and header[-1] not in line[-len(header[-1]) - 9 :]
         ):
             recent.append(line)
@@ -198,7 +208,7 @@ def _judged(
         return None
     if cells is None:
         return Refusal("a quotation mark is opened and not closed" if ended else _CUT)
-    if is_filler(cells) or header_names(cells) == header:
+    if is_filler(cells) or is_note(cells) or header_names(cells) == header:
         return None
     if _COMMENT.match(line):
         return Refusal("the row is commented out with #")

@@ -6,37 +6,24 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import islice
-from typing import Literal
 
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, EventReport, Flags, Magnitude, Mechanism, Origin
 from sismoteca.io.parsing import checks
 from sismoteca.io.parsing.numbers import NUMBER, number
 from sismoteca.io.parsing.text import excerpt
-from sismoteca.io.tables.cells import is_missing
+from sismoteca.io.tables.cells import is_missing, split_unit
 from sismoteca.io.tables.columns import Column, find_column, key, listed
 from sismoteca.io.tables.layouts import KnownTable, layout_of
+from sismoteca.io.tables.leftovers import adopt_by_values, indexes, unused_names
 from sismoteca.io.tables.origin_times import Clock, make_clock, moment_of, without_zones
 from sismoteca.io.tables.places import place, settle_hemispheres
 from sismoteca.io.tables.rows import Row, describe, each_row, read_rows
 from sismoteca.io.tables.table import Table
-from sismoteca.io.tables.vocabulary import EVENTS, SCALES
+from sismoteca.io.tables.vocabulary import EVENTS, SCALES, TECTONIC_CLASSES, TectonicClass
 
-TectonicClass = Literal["interface", "intraslab", "crustal", "outer_rise"]
-
-# A bare "intraplate" or "intraplaca" is left out: it may be in the slab or in the crust.
-_CLASS_NAMES: dict[TectonicClass, str] = {
-    "interface": "interface interplate interplaca interfaz interfase megathrust "
-    "subductioninterface",
-    "intraslab": "intraslab inslab slab subductionintraslab subductioninslab intralosa "
-    "intraplacaprofundidadintermedia intraplacaintermedia intraplacaintermedio intraplacaprofundo",
-    "crustal": "crustal cortical shallowcrustal activeshallowcrust intraplacasuperficial",
-    "outer_rise": "outerrise",
-}
-TECTONIC_CLASSES = {name: ours for ours, names in _CLASS_NAMES.items() for name in names.split()}
 _TYPED_MAGNITUDE = re.compile(rf"(M[a-z_]*)? ?({NUMBER}) ?\(?(M[a-z_]*)?\)?", re.IGNORECASE)
 _FORMATTED_ID = re.compile(r"(\d+|[1-9]\d{0,2}(?:(?:[, ]\d{3})+|(?:\.\d{3}){2,}))(?:[.,]0)?")
-_KILOMETRES = re.compile(rf"({NUMBER}) ?km", re.IGNORECASE)
 _NO_MAGNITUDE = (-9.0, -9.9, -9.99, -99.0, -99.9, 99.0, 99.9)
 _PLANE = ("strike_deg", "dip_deg", "rake_deg")
 _ROWS_TO_JUDGE_BY, _HIGHEST_KM = 1000, -6.0  # a volcano's earthquakes may all be above the sea
@@ -48,7 +35,8 @@ def read_events(table: Table, flags: Flags) -> Contents:
     columns = _columns(table, layout, flags.map)
     settle_hemispheres(table, columns)
     _settle_type_column(table, columns)
-    clock = make_clock(table, columns, flags.date_order)
+    adopt_by_values(table, columns, flags, EVENTS.fields)
+    clock = make_clock(table, columns, flags, in_utc=bool(layout.name))
     agency = (flags.agency or layout.agency).strip().upper()
     catalogue = _Catalogue(columns, clock, layout, agency)
     notes = dict.fromkeys(columns.keys() & {"time", "date", "year"}, clock.note)
@@ -56,7 +44,7 @@ def read_events(table: Table, flags: Flags) -> Contents:
     if (depth := columns.get("depth_km")) and not depth.unit:
         if layout.depth_in_km:
             notes["depth_km"] = f"in km, as in every {layout.name} table"
-        else:
+        elif not all(map(split_unit, table.sample[depth.index])):
             _check_depths_are_km(table, catalogue)
             notes["depth_km"] = "no unit given; the values fit km and not m"
             warnings.append(f"{excerpt(depth.header)} has no unit; its values fit km and not m")
@@ -68,7 +56,13 @@ def read_events(table: Table, flags: Flags) -> Contents:
             f"not taken as tectonic classes: {listed(sorted(catalogue.unknown_classes), 5)}"
         )
     understood = describe(table, columns, notes)
-    return Contents(events=events, refused_rows=refused, understood=understood, warnings=warnings)
+    return Contents(
+        events=events,
+        refused_rows=refused,
+        understood=understood,
+        warnings=warnings,
+        unused_columns=unused_names(table, indexes(columns)),
+    )
 
 
 def _columns(table: Table, layout: KnownTable, mapping: Mapping[str, str]) -> dict[str, Column]:
@@ -147,8 +141,6 @@ class _Catalogue:
 
     def depth_km(self, row: Row) -> float | None:
         in_km = "depth_km" in self.columns and self.columns["depth_km"].factor == 1
-        if in_km and (match := _KILOMETRES.fullmatch(row.raw("depth_km"))):
-            return number(match[1], "the depth")
         return row.number("depth_km", missing=(-99.0, -99.9) if in_km else (), small=in_km)
 
     def _origin(self, row: Row) -> Origin:
@@ -234,7 +226,7 @@ def _check_depths_are_km(table: Table, catalogue: _Catalogue) -> None:
     for row in each_row(table, catalogue.columns):
         with suppress(BadFile):
             depth = catalogue.depth_km(row)
-            if depth and not _KILOMETRES.fullmatch(row.raw("depth_km")):
+            if depth and not split_unit(row.raw("depth_km")):
                 depths.append(depth)
             largest = max([largest, *(each.value for each in catalogue.magnitudes(row, ""))])
     too_deep = sum(depth > checks.MAX_DEPTH_KM for depth in depths)

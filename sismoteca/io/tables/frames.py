@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,8 +11,18 @@ import pandas as pd
 import pyarrow as pa
 
 from sismoteca.errors import BadFile
-from sismoteca.io.tables.cells import SENTINELS, is_missing, parse_numbers
+from sismoteca.io.contents import Flags
+from sismoteca.io.tables.cells import (
+    SENTINELS,
+    Numbers,
+    is_missing,
+    parse_numbers,
+    parse_quantities,
+)
+from sismoteca.io.tables.columns import key
+from sismoteca.io.tables.coordinates import axis_of
 from sismoteca.io.tables.opening import open_plain, open_tables
+from sismoteca.io.tables.places import angle_deg
 from sismoteca.io.tables.table import Knows, Table
 
 Names = Collection[str] | Knows  # listed names are found in any case
@@ -84,7 +95,7 @@ def _table(data: bytes, request: _Request, headless: bool) -> Table:
     def known(table: Table) -> int:
         return sum(map(request.knows, table.header))
 
-    tables = open_tables(data, request.knows)
+    tables = open_tables(data, request.knows, Flags())
     if max(map(known, tables), default=0) < 2:
         plain = open_plain(data)
         if plain and (headless or known(plain) >= 2):
@@ -131,7 +142,7 @@ def _frame(table: Table, names: list[str], request: _Request, row: str) -> pd.Da
 
 
 def _values(name: str, cells: pa.Array, mark: str, lines: list[int], strict: bool) -> object:
-    values, faults = parse_numbers(cells, mark, small=name == "mw")
+    values, faults = _quantities(name, cells, mark)
     if len(faults) > np.isfinite(values).sum():
         texts = _texts(cells)
         words = pd.Series(texts).str.lower()
@@ -143,6 +154,26 @@ def _values(name: str, cells: pa.Array, mark: str, lines: list[int], strict: boo
         place = min(faults)
         raise BadFile(f"line {lines[place]}: {name} {cells[place].as_py()!r} {faults[place]}")
     return values
+
+
+def _quantities(name: str, cells: pa.Array, mark: str) -> Numbers:
+    """A cell may repeat the unit that ends its column's name, and an angle may be sexagesimal."""
+    own = "vs30_m_s" if name == "vs30" else name
+
+    def scale_of(_: int, unit: str) -> float | None:
+        parts = own.split("_")
+        endings = {"".join(parts[start:]) for start in range(1, len(parts))}
+        return 1.0 if (key(unit) or "deg") in endings else None
+
+    axis = axis_of(name)
+    largest = {"vs30_m_s": 5000, "vs_m_s": 5000, "elevation_m": 9000}.get(own, 0)
+    small = name == "mw" or bool(axis)
+    values, faults = parse_quantities(cells, mark, scale_of, small=small, thousands_up_to=largest)
+    for place in list(faults) if axis else ():
+        with suppress(BadFile):
+            values[place] = angle_deg(cells[place].as_py(), axis or "")
+            del faults[place]
+    return Numbers(values, faults)
 
 
 def _texts(cells: pa.Array) -> pd.api.extensions.ExtensionArray:

@@ -24,14 +24,16 @@ from sismoteca.io.parsing.intensities import (
     scale_named,
     with_refusals,
 )
+from sismoteca.io.tables.cells import split_unit
 from sismoteca.io.tables.columns import Column, choices, key, listed, words
 from sismoteca.io.tables.events import id_in, magnitude_in
 from sismoteca.io.tables.intensity_vocabulary import INTENSITIES, MAGNITUDES, WHERE
-from sismoteca.io.tables.origin_times import TIME_NAMES, Clock, make_clock, without_zones
+from sismoteca.io.tables.leftovers import adopt_by_values, indexes, unused_names
+from sismoteca.io.tables.origin_times import Clock, make_clock, without_zones
 from sismoteca.io.tables.places import place, settle_hemispheres
 from sismoteca.io.tables.rows import Row, describe, read_rows
 from sismoteca.io.tables.table import Table
-from sismoteca.io.tables.vocabulary import SCALES, STATION_CODES
+from sismoteca.io.tables.vocabulary import SCALES, STATION_CODES, TIME_NAMES
 
 _NEED_UNITS = ("depth_km", "radius_km", "area_km2", "repi_km", "rhypo_km", "rrup_km")
 _NOT_KNOWN = (0.0, -1.0, -9.0, -99.0)
@@ -61,6 +63,8 @@ def read_intensities(table: Table, flags: Flags) -> Contents:
     warnings = []
     for name in _NEED_UNITS:
         if name in columns and not columns[name].unit:
+            if (cells := table.sample[columns[name].index]) and all(map(split_unit, cells)):
+                continue
             header = columns.pop(name).header
             lack = f'{header!r} does not say its unit; if it fits, give --map "{name}={header}"'
             if name in ("radius_km", "area_km2"):
@@ -69,10 +73,11 @@ def read_intensities(table: Table, flags: Flags) -> Contents:
     if columns.keys().isdisjoint(WHERE):
         raise BadFile("no column gives a place, a distance or a radius; name one with --map")
     _settle_coordinates(table, columns)
+    adopt_by_values(table, columns, flags, INTENSITIES.fields)
     dated = columns.keys() & {"time", "date"} or {"year", "month", "day"} <= columns.keys()
     # A date by itself may be that of the visit.
     has_earthquakes = dated and columns.keys() & {"event_latitude", *MAGNITUDES}
-    clock = make_clock(table, columns, flags.date_order) if has_earthquakes else None
+    clock = make_clock(table, columns, flags) if has_earthquakes else None
     survey = _Survey(columns, clock, _scale_in(columns["intensity"].header), flags)
     found, refused = read_rows(table, columns, survey.entry)
     entries = [entry for entry in found if entry]
@@ -80,6 +85,7 @@ def read_intensities(table: Table, flags: Flags) -> Contents:
     if len(entries) < len(found):
         warnings.append(f"rows without an intensity, left out: {len(found) - len(entries)}")
     contents.warnings += warnings
+    contents.unused_columns = unused_names(table, indexes(columns))
     scales = ", ".join(sorted({each.scale for each in contents.intensities}))
     contents.understood = describe(table, columns, {"intensity": scales})
     return contents
@@ -170,9 +176,7 @@ class _Survey:
         time, precision_s, _ = clock.read(row)
         agency = (self.flags.agency or "").upper()
         origin = Origin(agency=agency, time=time, time_precision_s=precision_s)
-        origin.latitude, origin.longitude = checks.coordinates(
-            row.number("event_latitude"), row.number("event_longitude")
-        )
+        origin.latitude, origin.longitude = place(row, self.columns, "event_")
         origin.depth_km = checks.depth_km(row.number("depth_km"))
         report = EventReport(aliases=[alias] if alias else [], origins=[origin])
         for name in MAGNITUDES:

@@ -3,24 +3,29 @@
 import re
 from functools import partial
 
+from sismoteca.io.contents import Flags
 from sismoteca.io.parsing.numbers import NUMBER
 from sismoteca.io.parsing.text import decode, excerpt, garbled_word
 from sismoteca.io.tables.cells import decimal_mark
+from sismoteca.io.tables.coordinates import with_whole_coordinates
 from sismoteca.io.tables.delimited import open_delimited
+from sismoteca.io.tables.headers import with_whole_names
 from sismoteca.io.tables.parquet import is_parquet, open_parquet
 from sismoteca.io.tables.table import SEPARATOR, Knows, PackedRow, Refusal, Table
-from sismoteca.io.tables.unit_row import with_unit_row
 from sismoteca.io.tables.workbook import is_workbook, open_workbook
 
 
-def open_tables(data: bytes, knows: Knows) -> list[Table]:
-    """One for a text or Parquet, one a sheet for a workbook, none for anything else."""
+def open_tables(data: bytes, knows: Knows, flags: Flags | None = None) -> list[Table]:
+    """One for a text or Parquet, one a sheet for a workbook, none for anything else.
+
+    Given the user's `flags`, positions that take several columns are made whole too.
+    """
     if is_parquet(data):
-        return [open_parquet(data)]
-    if is_workbook(data):
-        return [with_unit_row(table) for table in open_workbook(data, knows)]
-    table = open_delimited(data, knows)
-    return [with_unit_row(table)] if table else []
+        tables = [open_parquet(data)]
+    else:
+        found = open_workbook(data, knows) if is_workbook(data) else [open_delimited(data, knows)]
+        tables = [with_whole_names(table, knows) for table in found if table]
+    return [with_whole_coordinates(table, flags) for table in tables] if flags else tables
 
 
 def open_plain(data: bytes) -> Table | None:
@@ -54,7 +59,6 @@ def open_plain(data: bytes) -> Table | None:
     ]
     return Table(
         header=header if len(header) == width else [""] * width,
-        preamble="",
         decimal_mark=decimal_mark(cell for _, cells in rows for cell in cells),
         packed_rows=partial(iter, packed),
     )

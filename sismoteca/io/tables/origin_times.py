@@ -6,35 +6,39 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from sismoteca.errors import BadFile
+from sismoteca.io.contents import Flags
 from sismoteca.io.parsing import times
 from sismoteca.io.parsing.text import excerpt, fold
 from sismoteca.io.parsing.times import DateOrder, Moment
 from sismoteca.io.tables.columns import Column, key
+from sismoteca.io.tables.leftovers import indexes, unused
 from sismoteca.io.tables.rows import Row
 from sismoteca.io.tables.table import Table
-from sismoteca.io.tables.vocabulary import EVENTS, TIME_FIELDS
+from sismoteca.io.tables.vocabulary import EVENTS, TIME_NAMES
+from sismoteca.io.tables.zones import (
+    Zone,
+    header_zone,
+    table_zone,
+    told_zone,
+    without_zone,
+    zone_named,
+)
 
-TIME_NAMES = [each.name for each in TIME_FIELDS]
-_UTC = re.compile(
-    r"(?:utc|gmt|(?<![a-z])(?:ut|tu|universal)(?![a-z]))(?: ?(?P<offset>[-+−] ?\d\d?(?::?\d\d)?))?"
-)
-_LOCAL = re.compile(
-    r"local|chile(?:na)?|oficial|continental"
-    r"|(?<![a-z])(?:lt|hl|cls?t|[ecmp][sd]t|jst|pet|cot|ces?t|nz[sd]t)(?![a-z])"
-)
-_LOCAL_TITLE = re.compile(r"local times?|(?:horas?|horario|tiempo) (?:local|oficial|de chile)")
-_ZONE_REMARK = re.compile(r"[(\[]([^)\]]*)[)\]]")
-_FORMAT = re.compile(r"(?:[ymdahs]{1,4}|[-/:. t,]|iso|8601|24)*")
 _EXCEL_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
+_SERIAL = re.compile(r"([1-4]\d{4}|5[0-4]\d{3})(?:[.,](\d+))?")  # 1927 to 2050
+_TIME_OF_DAY = re.compile(r"[012]?\d[:h][0-5]\d(?!\d)")
+_WORDS_OF_CLOCKS = re.compile(r"(?<=\d) ?(?:horas|hrs?|hs|h)\.?(?= |$)|,? a las?(?= )", re.I)
+_LETTERED = re.compile(r"(\d\d?) ?h ?(\d\d)(?: ?m(?:in)?(?: ?(\d\d(?:[.,]\d+)?) ?s)?)?$", re.I)
+_LOCAL_AFTER = re.compile(r" \(?(?:(?:hora )?local(?: time)?|hora de chile|CLS?T|HL|LT)\)?$", re.I)
 
 
 def without_zones(header: list[str]) -> list[str]:
     """The header as it is matched: zones taken out, and local times hidden if UTC is there."""
-    bare = [_LOCAL.sub(" ", _UTC.sub(" ", fold(text))) for text in header]
+    bare = list(map(without_zone, header))
     fields = [EVENTS.field_of(text) for text in bare]
     timed = [index for index, name in enumerate(fields) if name in TIME_NAMES]
-    in_utc = [index for index in timed if header_offset_s(header[index]) == 0]
-    local = [index for index in timed if _is_local(header[index])]
+    in_utc = [index for index in timed if _in_utc(header[index])]
+    local = [index for index in timed if index not in in_utc and header_zone(header[index])]
     names = list(header)
     for index in timed:
         outdone = index not in in_utc and fields[index] in {fields[other] for other in in_utc}
@@ -47,19 +51,9 @@ def without_zones(header: list[str]) -> list[str]:
     return names
 
 
-def header_offset_s(header: str) -> int | None:
-    match = _UTC.search(fold(header))
-    if not match or (_LOCAL.search(fold(header)) and not match["offset"]):
-        return None
-    return times.utc_offset_s((match["offset"] or "").replace(" ", ""))
-
-
-def _is_local(header: str) -> bool:
-    if (offset_s := header_offset_s(header)) is not None:
-        return offset_s != 0
-    # An unknown remark, as in "Time (Lima)", may well be a zone.
-    remarks = _ZONE_REMARK.findall(fold(header))
-    return bool(_LOCAL.search(fold(header))) or not all(map(_FORMAT.fullmatch, remarks))
+def _in_utc(header: str) -> bool:
+    zone = header_zone(header)
+    return zone is not None and zone.rules == UTC
 
 
 def column_order(table: Table, column: Column, given: DateOrder | None) -> DateOrder | None:
@@ -74,13 +68,23 @@ def column_order(table: Table, column: Column, given: DateOrder | None) -> DateO
 
 
 def moment_of(text: str, order: DateOrder | None, table: Table) -> Moment:
-    if table.sheet is not None and re.fullmatch(r"\d{5}(\.\d+)?", text):
-        # A spreadsheet's count of days, in a cell that has lost its date format.
-        time = _EXCEL_EPOCH + timedelta(milliseconds=round(float(text) * 86_400_000))
-        return Moment(time, 1.0 if "." in text else 86400.0, False)
+    if serial := _SERIAL.fullmatch(text):
+        return _serial_moment(int(serial[1]), serial[2], exact=table.sheet is not None)
     if text.isdecimal() and len(text) not in (8, 12, 14):
         raise BadFile(f"{excerpt(text)} is a number, not a date and time")
-    return times.parse_moment(text, order)
+    text = _LETTERED.sub(lambda match: ":".join(filter(None, match.groups())), text)
+    return times.parse_moment(_WORDS_OF_CLOCKS.sub("", text), order)
+
+
+def _serial_moment(days: int, decimals: str | None, exact: bool) -> Moment:
+    """A spreadsheet's count of days, in a cell that has lost its date format."""
+    day = _EXCEL_EPOCH + timedelta(days=days)
+    if not decimals:
+        return Moment(day, 86400.0, False)
+    seconds = float(f"0.{decimals}") * 86400
+    step_s = 0.0 if exact else 86400 / 10 ** len(decimals)
+    seconds = round(seconds) if abs(seconds - round(seconds)) <= step_s / 2 else round(seconds, 3)
+    return Moment(day + timedelta(seconds=seconds), max(1.0, step_s), False)
 
 
 @dataclass(frozen=True)
@@ -90,20 +94,21 @@ class Clock:
     table: Table
     columns: Mapping[str, Column]
     order: DateOrder | None
-    offset_s: int | None  # None: local, by an offset that each row must give
+    zone: Zone  # of the rows that do not give their own
+    told: Zone | None
     note: str
 
     def read(self, row: Row) -> Moment:
-        moment = moment_of(self._text(row), self.order, self.table)
-        offset_s = self.offset_s
-        if zone := row.text("time_zone"):
-            offset_s = times.utc_offset_s(zone)
-        if moment.zoned:
-            offset_s = 0
-        if offset_s is None:
-            raise BadFile("the time is local and has no offset; give it in UTC, or add its offset")
-        if moment.precision_s < 86400:
-            moment = moment._replace(time=times.shifted(moment.time, -offset_s))
+        text, zone = self._text(row), self.zone
+        if said := row.text("time_zone"):
+            local = self.told or Zone(None, f"{excerpt(said)} says")
+            zone = Zone(rules, "") if (rules := zone_named(said)) else local
+        if local_words := _LOCAL_AFTER.search(text):
+            text = text[: local_words.start()]
+            zone = self.told or Zone(None, f"{excerpt(local_words[0].strip())} says")
+        moment = moment_of(text, self.order, self.table)
+        if not moment.zoned and (moment.precision_s < 86400 or zone.rules is None):
+            moment = moment._replace(time=zone.to_utc(moment.time))
         return moment._replace(precision_s=row.number("time_precision_s") or moment.precision_s)
 
     def _text(self, row: Row) -> str:
@@ -133,16 +138,20 @@ class Clock:
         return f"{day_only.time.date().isoformat()} {clock}"
 
     def _whole_clock(self, text: str) -> str:
-        if self.table.sheet is not None and re.fullmatch(r"0\.\d+", text):
-            return str(timedelta(milliseconds=round(float(text) * 86_400_000)))
+        exact = self.table.sheet is not None
+        if (part := re.fullmatch(r"0[.,](\d+)", text)) and (exact or len(part[1]) >= 4):
+            return _serial_moment(0, part[1], exact).time.time().isoformat()
         # 1234 is 12:34, or 00:12:34 after a spreadsheet took its zeros.
         if re.fullmatch(r"\d{1,5}([.,]\d*)?", text):
             raise BadFile(f"the time of day {excerpt(text)} is unclear; write it as hh:mm:ss")
         return text
 
 
-def make_clock(table: Table, columns: Mapping[str, Column], order: DateOrder | None) -> Clock:
-    used = [columns[name] for name in TIME_NAMES if name in columns]
+def make_clock(
+    table: Table, columns: Mapping[str, Column], flags: Flags, *, in_utc: bool = False
+) -> Clock:
+    """`in_utc` is for a publisher's layout whose times are known to be."""
+    order = flags.date_order
     dated = columns.get("date") or columns.get("time")
     split = {"year", "month", "day"} <= columns.keys()
     if not dated and not split:
@@ -150,42 +159,52 @@ def make_clock(table: Table, columns: Mapping[str, Column], order: DateOrder | N
     for name in ("date", "time"):
         if name in columns:
             order = column_order(table, columns[name], order)
-    offsets = {header_offset_s(column.header) for column in used} - {None}
-    if len(offsets) > 1:
-        raise BadFile("the columns of the date and the time are in different time zones")
     _check_date_is_not_local(table, columns)
-    local = any(_is_local(column.header) for column in used)
-    title = fold(table.preamble)
-    if offsets:
-        offset_s = offsets.pop()
-        local = local and not offset_s
-    elif zone := re.search(r"(?:utc|gmt) ?[-+−] ?\d\d?(?::?\d\d)?", title):
-        offset_s, local = header_offset_s(zone[0]), False
+    if in_utc:
+        zone = Zone(UTC, "its publisher gives it")
     else:
-        offset_s = 0
-        titled = _LOCAL_TITLE.search(title) and not any(column.mapped for column in used)
-        local = local or bool(titled)
-    note = (
-        f"UTC{offset_s / 3600:+g}, converted" if offset_s else "UTC unless a value says otherwise"
-    )
-    if local:
-        offset_s, note = None, "local, converted by each row's offset"
+        headers = [columns[name].header for name in TIME_NAMES if name in columns]
+        zone = table_zone(table, headers, flags.time_zone)
+        if "time" not in flags.map:
+            _check_no_time_is_left(table, columns)
+    note = f"{zone.rules or 'local'}, as {zone.note}"
     if order:
         note += ", day first" if order == "dmy" else ", month first"
-    return Clock(table, columns, order, offset_s, note)
+    if dated and any(map(_SERIAL.fullmatch, table.sample[dated.index])):
+        note += ", numbers as a spreadsheet's days since 1899-12-30"
+    told = told_zone(flags.time_zone) if flags.time_zone else None
+    return Clock(table, columns, order, zone, told, note)
+
+
+def _check_no_time_is_left(table: Table, columns: Mapping[str, Column]) -> None:
+    """A date is not taken alone while its time of day stands under an unknown header."""
+    dated = [table.sample[columns[name].index] for name in ("date", "time") if name in columns]
+    if "hour" in columns or len(dated) > 1:
+        return
+    if any(re.search(r"[:T.,]\d*[1-9]", cell[8:]) for cells in dated for cell in cells):
+        return
+    for index in unused(table, indexes(columns)):
+        cells = table.sample[index]
+        if 2 * sum(bool(_TIME_OF_DAY.match(cell)) for cell in cells) > len(cells):
+            header = table.header[index] or str(index + 1)
+            raise BadFile(
+                f"the column {excerpt(header)} holds times of day. If they are the earthquakes', "
+                f'say so with --map "time={header}", and with --time-zone unless they are in UTC; '
+                "if not, with --map time="
+            )
 
 
 def _check_date_is_not_local(table: Table, columns: Mapping[str, Column]) -> None:
     """Beside a local and a UTC time of day, a plain "Date" may go with either."""
     date = columns.get("date") or columns.get("day")
-    if not date or date.mapped or header_offset_s(date.header) is not None:
+    if not date or date.mapped or header_zone(date.header):
         return
     if "time" in columns and any(map(times.starts_with_date, table.texts(columns["time"].index))):
         return
-    used = {column.index for column in columns.values()}
+    used = indexes(columns)
     for index, text in enumerate(table.header):
-        field = EVENTS.field_of(_LOCAL.sub(" ", _UTC.sub(" ", fold(text))))
-        if index not in used and field in ("time", "hour") and header_offset_s(text) != 0:
+        field = EVENTS.field_of(without_zone(text))
+        if index not in used and field in ("time", "hour") and not _in_utc(text):
             raise BadFile(
                 f"{excerpt(date.header)} may be the local date, as it stands beside "
                 f"{excerpt(text)}; if it is in UTC, say so with --map date=COLUMN"

@@ -28,7 +28,7 @@ def open_parquet(data: bytes) -> Table:
         raise BadFile(_DAMAGED) from error
     if not header:
         raise BadFile("the Parquet file has no columns")
-    return Table(header=header, preamble="", decimal_mark=".", packed_rows=partial(_rows, data))
+    return Table(header=header, decimal_mark=".", packed_rows=partial(_rows, data))
 
 
 def _rows(data: bytes) -> Iterator[PackedRow]:

@@ -6,19 +6,30 @@ from dataclasses import replace
 
 from sismoteca.errors import BadFile
 from sismoteca.io.parsing import checks
-from sismoteca.io.parsing.text import excerpt
+from sismoteca.io.parsing.text import excerpt, fold
 from sismoteca.io.tables.cells import is_missing
-from sismoteca.io.tables.columns import Column
+from sismoteca.io.tables.columns import Column, words
 from sismoteca.io.tables.rows import Row
 from sismoteca.io.tables.table import Table
+from sismoteca.io.tables.vocabulary import HEMISPHERES
 
 _PART = r"\d{1,3}(?:[.,]\d+)?"
+_SIDE = "|".join(side.upper() for sides in HEMISPHERES.values() for side in sides)
 _ANGLE = re.compile(
-    rf"(?P<before>[NSEWO])? ?(?P<minus>[-−])?(?P<degrees>{_PART}) ?[°º]?"
-    rf"(?:(?<=[°º ]) ?(?P<minutes>{_PART}) ?['′’]?"
-    rf"(?:(?<=['′’ ]) ?(?P<seconds>{_PART}) ?(?:[\"″”]|'')?)?)? ?(?P<after>[NSEWO])?"
+    rf"(?P<before>{_SIDE})? ?(?P<minus>[-−])?\+?(?P<degrees>{_PART}) ?[°º:]?"
+    rf"(?:(?<=[°º :]) ?(?P<minutes>{_PART}) ?['′’´:]?"
+    rf"(?:(?<=['′’´ :]) ?(?P<seconds>{_PART}) ?(?:[\"″”]|''|´´|’’)?)?)? ?(?P<after>{_SIDE})?\.?"
 )
-_SIGNS = {"latitude": {"N": 1, "S": -1}, "longitude": {"E": 1, "W": -1, "O": -1}}
+_SAID_IN_NOTES = {
+    axis: re.compile(
+        rf"\b(?:{name}\w*|grados|degrees)[ :(]+(?:(?:en|in|are|is|grados|degrees|decimales) )*"
+        rf"(?:{lead})?(?:{sides})\b|\b(?:{sides}) {name}"
+    )
+    for axis, name, sides, lead in (
+        ("latitude", "latitud", "sur|south", ""),
+        ("longitude", "longitud", "oeste|west", "(?:sur|south)(?: y | and |/|, )"),
+    )
+}
 
 
 def settle_hemispheres(table: Table, columns: dict[str, Column]) -> None:
@@ -26,8 +37,14 @@ def settle_hemispheres(table: Table, columns: dict[str, Column]) -> None:
     if ("latitude" in columns) != ("longitude" in columns):
         lacking = "longitude" if "latitude" in columns else "latitude"
         raise BadFile(f"no column is known as the {lacking}; name it with --map {lacking}=COLUMN")
-    for name in _SIGNS:
-        if (column := columns.get(name)) and column.factor < 0:
+    for name in HEMISPHERES:
+        if not (column := columns.get(name)):
+            continue
+        side = _side_in(column.header, name)
+        unsigned = not any(text[0] in "-−" for text in table.sample[column.index])
+        noted = not side and unsigned and _noted(table, name)
+        factor = 1.0
+        if side < 0 or noted:
             texts = (text for text in table.texts(column.index) if not is_missing(text))
             minus = {text[0] in "-−" for text in texts if not text.startswith("-999")}
             if len(minus) == 2:
@@ -35,31 +52,65 @@ def settle_hemispheres(table: Table, columns: dict[str, Column]) -> None:
                     f"{excerpt(column.header)} counts south or west, but has values of both "
                     "signs; make north and east positive, and take the letter out of the header"
                 )
-            if minus == {True}:
-                columns[name] = replace(column, factor=1.0)
+            factor = 1.0 if minus == {True} else -1.0
+        unit = column.unit if factor > 0 else "degrees " + ("south", "west")[name == "longitude"]
+        columns[name] = replace(column, unit=unit, factor=factor, units={})
 
 
-def place(row: Row, columns: Mapping[str, Column]) -> tuple[float | None, float | None]:
-    latitude, longitude = (_angle(row, name, columns) for name in _SIGNS)
+def _side_in(header: str, axis: str) -> float:
+    """-1 if the header counts south or west, 1 if north or east, and 0 if it does not say."""
+    said = words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
+    whole = re.sub(r"^.*?(latitude?|longitude?|lat|long?|lng)(deg|grados)?", "", "".join(said))
+    signs = {HEMISPHERES[axis][word] for word in (*said, whole) if word in HEMISPHERES[axis]}
+    if signs != {-1}:
+        return float(bool(signs))
+    signed = re.search(r"negativ|(?<![a-z])-[swo]\b|[swo] ?(?:-|<0|= ?-)(?![a-z])", fold(header))
+    return 1.0 if signed else -1.0
+
+
+def _noted(table: Table, axis: str) -> bool:
+    lines = map(fold, table.notes())
+    return any(_SAID_IN_NOTES[axis].search(line) and "negativ" not in line for line in lines)
+
+
+def place(
+    row: Row, columns: Mapping[str, Column], owner: str = ""
+) -> tuple[float | None, float | None]:
+    """`owner` is what the fields' names start with, such as "event_"."""
+    latitude, longitude = (_angle(row, owner + axis, axis, columns) for axis in HEMISPHERES)
     if (latitude is None) != (longitude is None):
         raise BadFile("the row has only one of latitude and longitude")
     return checks.coordinates(latitude, longitude)
 
 
-def _angle(row: Row, name: str, columns: Mapping[str, Column]) -> float | None:
+def _angle(row: Row, name: str, axis: str, columns: Mapping[str, Column]) -> float | None:
     try:
         return row.number(name)
     except BadFile:
-        if not (match := _ANGLE.fullmatch(" ".join(row.raw(name).upper().split()))):
+        if not is_angle(row.raw(name)):
             raise
+    try:
+        return angle_deg(row.raw(name), axis, columns[name].factor)
+    except BadFile as error:
+        raise row.fault(name, str(error)) from None
+
+
+def is_angle(text: str) -> bool:
+    return bool(_ANGLE.fullmatch(" ".join(text.upper().split())))
+
+
+def angle_deg(text: str, axis: str, usual_sign: float = 1.0) -> float:
+    """Such as 19°36'36"S or 31.573 Sur. The error says what is wrong, without naming the text."""
+    if not (match := _ANGLE.fullmatch(" ".join(text.upper().split()))):
+        raise BadFile(f"is not a {axis}")
     given = [match[part] for part in ("degrees", "minutes", "seconds") if match[part]]
     parts = [float(part.replace(",", ".")) for part in given]
     letter = (match["before"] or "") + (match["after"] or "")
-    sign = _SIGNS[name].get(letter) if letter else columns[name].factor
+    sign = HEMISPHERES[axis].get(letter.lower()) if letter else usual_sign
     whole = all(part.is_integer() for part in parts[:-1])
     if not sign or not whole or max(parts[1:], default=0) >= 60:
-        raise row.fault(name, f"is not a {name}")
+        raise BadFile(f"is not a {axis}")
     if match["minus"] and letter and sign > 0:
-        raise row.fault(name, "has a sign that contradicts its letter")
+        raise BadFile("has a sign that contradicts its letter")
     degrees = sum(part / 60**power for power, part in enumerate(parts))
     return round(-degrees if match["minus"] else sign * degrees, 8)

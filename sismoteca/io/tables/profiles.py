@@ -11,6 +11,7 @@ from sismoteca.io.parsing import checks
 from sismoteca.io.parsing.channels import split_network
 from sismoteca.io.parsing.text import excerpt
 from sismoteca.io.tables.columns import Column, Field, Vocabulary, key
+from sismoteca.io.tables.leftovers import indexes, unused_names
 from sismoteca.io.tables.places import place, settle_hemispheres
 from sismoteca.io.tables.rows import Row, describe, rows_of
 from sismoteca.io.tables.table import Table
@@ -32,6 +33,7 @@ PROFILES = Vocabulary(
             "vs shearwavevelocity swavevelocity shearvelocity velocidadondacorte "
             "velocidadondascorte velocidadondas velocidadcorte",
             TO_M_S,
+            largest=5000,
         ),
         Field(
             "thickness_m",
@@ -78,6 +80,7 @@ def read_profiles(table: Table, flags: Flags) -> Contents:
         raise BadFile("a velocity profile that names no station; give one with --station")
     settle_hemispheres(table, columns)
     contents = Contents(understood=describe(table, columns, {}), warnings=_unit_warnings(columns))
+    contents.unused_columns = unused_names(table, indexes(columns))
     stations, broken = _by_station(table, columns, flags.station)
     for codes, layers in stations.items():
         try:

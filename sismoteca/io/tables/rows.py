@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from sismoteca.errors import BadFile
 from sismoteca.io.parsing.text import excerpt, fold, printable
-from sismoteca.io.tables.cells import Numbers, is_missing, parse_numbers
+from sismoteca.io.tables.cells import Numbers, is_missing, parse_quantities
 from sismoteca.io.tables.columns import Column
 from sismoteca.io.tables.table import Chunk, Table
 
@@ -15,6 +15,17 @@ Item = TypeVar("Item")
 
 YES = frozenset({"true", "t", "yes", "y", "1", "1.0", "si", "s", "verdadero"})
 NO = frozenset({"false", "f", "no", "n", "0", "0.0", "falso"})
+
+
+def column_numbers(chunk: Chunk, column: Column, mark: str, small: bool) -> Numbers:
+    """In the unit of the column's header."""
+    return parse_quantities(
+        chunk.columns([column.index]),
+        mark,
+        lambda _, unit: column.scale_of(unit),
+        small=small,
+        thousands_up_to=column.thousands_up_to,
+    )
 
 
 @dataclass
@@ -34,8 +45,7 @@ class _Cells:
 
     def numbers(self, name: str, small: bool) -> Numbers:
         if name not in self._numbers:
-            cells = self.chunk.columns([self.columns[name].index])
-            self._numbers[name] = parse_numbers(cells, self.mark, small=small)
+            self._numbers[name] = column_numbers(self.chunk, self.columns[name], self.mark, small)
         return self._numbers[name]
 
 
@@ -118,6 +128,7 @@ def describe(table: Table, columns: Mapping[str, Column], notes: Mapping[str, st
         meaning = f"{name} ({'; '.join(remarks)})" if remarks else name
         meanings.setdefault(column.index, []).append(meaning)
     return [
-        f"{header or f'column {index + 1}'} -> {', '.join(meanings.get(index, ['not used']))}"
+        table.joined.get(index)
+        or f"{header or f'column {index + 1}'} -> {', '.join(meanings.get(index, ['not used']))}"
         for index, header in enumerate(table.header)
     ]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, Flags, StationClaim
@@ -13,12 +13,14 @@ from sismoteca.io.tables.cells import is_missing
 from sismoteca.io.tables.columns import Column, key, words
 from sismoteca.io.tables.kinds import is_known
 from sismoteca.io.tables.layouts import KnownTable, layout_of
+from sismoteca.io.tables.leftovers import indexes, unused_names
 from sismoteca.io.tables.opening import open_tables
 from sismoteca.io.tables.origin_times import column_order, moment_of
 from sismoteca.io.tables.places import place, settle_hemispheres
 from sismoteca.io.tables.rows import NO, YES, Row, describe, read_rows
 from sismoteca.io.tables.table import Table
 from sismoteca.io.tables.vocabulary import STATIONS
+from sismoteca.io.tables.zones import Zone, table_zone
 
 NOT_KNOWN = (0.0, -1.0, -9.0, -99.0)  # for what must be positive
 _MEASURED = {"measured", "medido", "medida", "masw", "sasw", "remi", "spac", "downhole"}
@@ -38,7 +40,9 @@ def read_stations(table: Table, flags: Flags) -> Contents:
         columns = {name: column for name, column in columns.items() if "vs30" not in name}
     settle_hemispheres(table, columns)
     order = _epoch_order(table, columns, flags.date_order)
-    station_list = _StationList(table, columns, layout_of(table.header), order)
+    headers = [columns[name].header for name in ("start_time", "end_time") if name in columns]
+    zone = table_zone(table, headers, flags.time_zone) if headers else Zone(UTC, "")
+    station_list = _StationList(table, columns, layout_of(table.header), order, zone)
     claims, refused = read_rows(table, columns, station_list.claim)
     notes = {
         name: f"no unit given; {unit} by convention"
@@ -50,6 +54,7 @@ def read_stations(table: Table, flags: Flags) -> Contents:
         stations=list({astuple(claim): claim for claim in claims}.values()),
         refused_rows=refused,
         understood=describe(table, columns, notes),
+        unused_columns=unused_names(table, indexes(columns)),
     )
 
 
@@ -89,6 +94,7 @@ class _StationList:
     columns: Mapping[str, Column]
     layout: KnownTable
     order: DateOrder | None
+    zone: Zone
 
     def claim(self, row: Row) -> StationClaim:
         network, station = _codes(row)
@@ -111,7 +117,7 @@ class _StationList:
             vs30_m_s=checks.within(vs30, 30, 5_000, "Vs30 in m/s"),
             vs30_measured=measured,
             vs30_source=source,
-            f0_hz=checks.within(_f0_hz(row), 0.01, 100, "f0 in Hz"),
+            f0_hz=checks.within(f0_hz_in(row), 0.01, 100, "f0 in Hz"),
             backarc=_backarc(row),
         )
 
@@ -121,7 +127,9 @@ class _StationList:
             return None
         if re.fullmatch(r"(19|20)\d\d", text):  # the whole of that year
             return utc(int(text) + (name == "end_time"), 1, 1)
-        return moment_of(text, self.order, self.table).time
+        moment = moment_of(text, self.order, self.table)
+        as_it_is = moment.zoned or moment.time.time() == datetime.min.time()  # a date alone
+        return moment.time if as_it_is else self.zone.to_utc(moment.time)
 
     def _vs30_origin(self, row: Row) -> tuple[str | None, bool | None]:
         source, said = row.text("vs30_source"), row.text("vs30_measured")
@@ -151,7 +159,7 @@ def is_measured(text: str) -> bool | None:
     return bool(said & _MEASURED)
 
 
-def _f0_hz(row: Row) -> float | None:
+def f0_hz_in(row: Row) -> float | None:
     if f0_hz := row.number("f0_hz", missing=NOT_KNOWN):
         return f0_hz
     period_s = row.number("t0_s", missing=NOT_KNOWN)

@@ -1,16 +1,23 @@
 """A header, and the rows under it in chunks, whatever kind of file they came from."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sismoteca.errors import BadFile
+from sismoteca.io.tables.cells import is_missing
+
 HEADER_WITHIN_LINES = 300
 SEPARATOR = "\x1f"  # between the cells of a packed row
 _CHUNK_CHARS = 1 << 22
+_SAMPLE_ROWS = 200
+_NOTE = re.compile(r"(?:notas?|notes?|fuentes?|sources?|obs\w*)\b ?[:.]|\(?\*|\(\d\)", re.I)
 _NUMERIC = re.compile(r"[-+]?[\d.,][-+\d.,:/ eETZ]*")
 
 Knows = Callable[[str], bool]  # whether a cell is the name of a column that the caller wants
@@ -45,10 +52,39 @@ class Chunk:
 @dataclass(frozen=True, kw_only=True)
 class Table:
     header: list[str]
-    preamble: str  # titles and comments above the header
     decimal_mark: str
     packed_rows: Callable[[], Iterator[PackedRow]]  # from the top, each time that it is called
     sheet: str | None = None  # None: not from a workbook
+    above: Sequence[str] = ()  # the row over the header
+    notes: Callable[[], Iterable[str]] = tuple  # titles, comments and footnotes, line by line
+    # The columns that became part of another, and lost their names: what each was, in words.
+    joined: Mapping[int, str] = field(default_factory=dict)
+
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        """By column, the cells of the first rows that are not missing."""
+        first = islice(self.packed_rows(), _SAMPLE_ROWS)
+        rows = [row.split(SEPARATOR) for _, row in first if isinstance(row, str)]
+        columns = zip(*rows, strict=True) if rows else [()] * len(self.header)
+        return [[c for c in map(str.strip, cells) if not is_missing(c)] for cells in columns]
+
+    def rewritten(self, rewrite: Callable[[list[str]], None], roles: Mapping[int, str]) -> "Table":
+        """`rewrite` changes a row's cells, or refuses it. The columns with `roles` are used up."""
+
+        def rows() -> Iterator[PackedRow]:
+            for line, row in self.packed_rows():
+                if isinstance(row, str):
+                    cells = [cell.strip() for cell in row.split(SEPARATOR)]
+                    try:
+                        rewrite(cells)
+                        row = SEPARATOR.join("" if i in roles else c for i, c in enumerate(cells))
+                    except BadFile as error:
+                        row = Refusal(str(error))
+                yield line, row
+
+        said = {i: f"{self.header[i] or f'column {i + 1}'} -> {role}" for i, role in roles.items()}
+        header = ["" if index in roles else text for index, text in enumerate(self.header)]
+        return replace(self, header=header, packed_rows=rows, joined={**self.joined, **said})
 
     def chunks(self, chars: int = _CHUNK_CHARS) -> Iterator[Chunk]:
         """The rows, about `chars` characters at a time."""
@@ -82,7 +118,7 @@ def find_header(rows: Sequence[list[str]], knows: Knows) -> tuple[int, int] | No
     """How many names of the likeliest header are known, and its place among the first rows."""
     best = None
     for place, row in enumerate(rows):
-        if len(row) > 1 and _is_wordy(row):
+        if len(row) > 1 and (_is_wordy(row) or _ends_in_periods(row)):
             known = sum(map(knows, {name for name in header_names(row) if name}))
             if known > (best[0] if best else 1):
                 best = known, place
@@ -120,10 +156,28 @@ def is_filler(cells: Iterable[str]) -> bool:
     return not any(cell.strip().strip("-=_:+") for cell in cells)
 
 
+def is_note(cells: list[str]) -> bool:
+    """Whether a row says that it is a footnote, and holds nothing else."""
+    return (
+        bool(_NOTE.match(cells[0].strip()))
+        and is_filler(cells[2:])
+        and not any(_NUMERIC.fullmatch(cell.strip()) for cell in cells)
+    )
+
+
 def _is_wordy(row: list[str]) -> bool:
     filled = [cell.strip() for cell in row if cell.strip()]
     # A flatfile may head most of its columns with bare periods.
     return sum(not _NUMERIC.fullmatch(cell) for cell in filled) >= min(5, max(2, len(filled)))
+
+
+def _ends_in_periods(row: list[str]) -> bool:
+    """Names, and then nothing but rising numbers."""
+    numeric = [bool(re.fullmatch(r"\d+([.,]\d+)?", cell.strip())) for cell in row]
+    if sum(numeric) < 4 or numeric != sorted(numeric):
+        return False
+    periods = [float(cell.replace(",", ".")) for cell in row[-sum(numeric) :]]
+    return periods == sorted(set(periods))
 
 
 def _fits(cells: list[str], header: list[str]) -> bool:

@@ -1,5 +1,7 @@
 """The usual English and Spanish headers, as `columns.key` writes them."""
 
+from typing import Literal
+
 from sismoteca.io.tables.columns import Field, Vocabulary
 
 
@@ -17,16 +19,36 @@ _DEGREES = "deg degree degrees grados dd decimal decimaldegrees gradosdecimales 
 _METRES = "m meters metres metros"
 _KILOMETRES = "km kms kilometers kilometres kilometros"
 ANGLE = _units({_DEGREES: 1})
-NORTH = _units({f"{_DEGREES} n north norte degn": 1, "s south sur degs": -1})
-EAST = _units({f"{_DEGREES} e east este dege": 1, "w west oeste degw": -1})
+HEMISPHERES = {
+    "latitude": _units({"n north norte": 1, "s south sur sud": -1}),
+    "longitude": _units({"e east este": 1, "w o west oeste": -1}),
+}
+NORTH, EAST = (
+    ANGLE
+    | {degrees + side: sign for side, sign in sides.items() for degrees in ("", "deg", "grados")}
+    for sides in HEMISPHERES.values()
+)
 TO_KM = _units({_KILOMETRES: 1, _METRES: 1e-3, "mi miles": 1.609344})
 TO_M = _units({f"{_METRES} msnm masl": 1, _KILOMETRES: 1e3, "ft feet pies": 0.3048})
 TO_M_S = _units({"ms msec mseg mps ms1": 1, "kms kmsec": 1e3, "fts ftsec fps": 0.3048})
 
+TectonicClass = Literal["interface", "intraslab", "crustal", "outer_rise"]
+
+# A bare "intraplate" or "intraplaca" is left out: it may be in the slab or in the crust.
+_CLASS_NAMES: dict[TectonicClass, str] = {
+    "interface": "interface interplate interplaca interfaz interfase megathrust "
+    "subductioninterface",
+    "intraslab": "intraslab inslab slab subductionintraslab subductioninslab intralosa "
+    "intraplacaprofundidadintermedia intraplacaintermedia intraplacaintermedio intraplacaprofundo",
+    "crustal": "crustal cortical shallowcrustal activeshallowcrust intraplacasuperficial",
+    "outer_rise": "outerrise",
+}
+TECTONIC_CLASSES = {name: ours for ours, names in _CLASS_NAMES.items() for name in names.split()}
+
 _LATITUDE = "latitude latitud lat"
 _LONGITUDE = "longitude longitud lon long lng"
 _OF_EVENT = "hypocenter hypocentre hipocentro hypo epicenter epicentre epicentro epi event ev eq"
-_OF_EVENT += " earthquake origin sismo evento"
+_OF_EVENT += " earthquake origin sismo evento evt hyp hipo"
 _OF_STATION = "station estacion st sta site sitio"
 
 SCALES = {"mw": "Mw", "ml": "ML", "ms": "Ms", "mb": "mb", "md": "Md", "mc": "Mc", "mj": "Mj"}
@@ -54,6 +76,7 @@ TIME_FIELDS = [
     Field("minute", "minute minutes minuto minutos min mi mn"),
     Field("second", "second seconds segundo segundos sec seg ss"),
 ]
+TIME_NAMES = [each.name for each in TIME_FIELDS]
 
 EVENTS = Vocabulary(
     [
@@ -73,6 +96,7 @@ EVENTS = Vocabulary(
             _combined("depth profundidad prof dep", f"{_OF_EVENT} focal hypocentral hipocentral"),
             TO_KM,
             {"depth_km": "km", "depth_m": "m", "depth": ""},
+            largest=800,
         ),
         *(
             Field(scale, f"{_combined(scale, 'magnitude magnitud mag')} {names}")
@@ -96,7 +120,8 @@ EVENTS = Vocabulary(
         Field(
             "tectonic_class",
             "tectonicclass clasetectonica tectonicenvironment ambientetectonico tectonicregime "
-            "tectonicsetting tectonictype tiposismo tipoevento eventtype clase class tipo",
+            "tectonicsetting tectonictype tiposismo tipoevento eventtype tectclass trt "
+            "clase class tipo",
         ),
         Field(
             "name",
@@ -126,6 +151,7 @@ STATIONS = Vocabulary(
             _combined("elevation elevacion elev altitude altitud altura cota", _OF_STATION),
             TO_M,
             {"elevation_m": "m", "elevation": ""},
+            largest=9000,
         ),
         Field(
             "start_time",
@@ -137,7 +163,7 @@ STATIONS = Vocabulary(
             "endtime enddate end offdate fechafin fechatermino fin termino hasta removed "
             "fecharetiro retiro",
         ),
-        Field("vs30_m_s", _combined("vs30", "preferred site"), TO_M_S, {"vs30": ""}),
+        Field("vs30_m_s", _combined("vs30", "preferred site"), TO_M_S, {"vs30": ""}, largest=5000),
         Field(
             "vs30_measured",
             "vs30measured vs30medido measured medido vs30meastype vs30type tipovs30",

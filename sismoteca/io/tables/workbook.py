@@ -4,6 +4,7 @@ import io
 import zipfile
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, time, timedelta
 from functools import partial
 from itertools import islice
@@ -21,6 +22,7 @@ from sismoteca.io.tables.table import (
     find_header,
     header_names,
     is_filler,
+    is_note,
 )
 
 MAX_EXPANDED_BYTES = 1 << 30
@@ -50,8 +52,19 @@ def open_workbook(data: bytes, knows: Knows) -> list[Table]:
         sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
     except (CalamineError, zipfile.BadZipFile, zlib.error, ValueError, OSError) as error:
         raise BadFile(f"the workbook is truncated, damaged or locked ({error})") from error
-    tables = (_table(sheet, knows) for sheet in sheets if sheet.height)
-    return [table for table in tables if table]
+    found = [(sheet, _table(sheet, knows)) for sheet in sheets if sheet.height]
+    # A sheet that has no table of ours may explain the others.
+    others = [sheet for sheet, table in found if not table or sum(map(knows, table.header)) < 2]
+    return [
+        replace(table, notes=partial(_notes, [sheet, *others])) for sheet, table in found if table
+    ]
+
+
+def _notes(sheets: list[Any]) -> Iterator[str]:
+    for sheet in sheets:
+        for row in sheet.iter_rows():
+            if len(row) - row.count("") < min(4, max(2, len(row))) or sheet is not sheets[0]:
+                yield " ".join(_text(cell) for cell in row if cell != "")
 
 
 def _check_expansion(data: bytes) -> None:
@@ -70,7 +83,7 @@ def _table(sheet: Any, knows: Knows) -> Table | None:
     header = header_names(top[place])
     return Table(
         header=header,
-        preamble="\n".join(" ".join(row) for row in top[:place]),
+        above=header_names(top[place - 1]) if place else (),
         decimal_mark=".",
         packed_rows=partial(_packed_rows, sheet, place, header),
         sheet=sheet.name,
@@ -83,7 +96,7 @@ def _rows(sheet: Any) -> Iterator[list[str]]:
 
 def _packed_rows(sheet: Any, place: int, header: list[str]) -> Iterator[PackedRow]:
     for line, cells in enumerate(islice(_rows(sheet), place + 1, None), place + 2):
-        if not is_filler(cells) and header_names(cells) != header:
+        if not is_filler(cells) and not is_note(cells) and header_names(cells) != header:
             yield line, SEPARATOR.join(cells)
 
 

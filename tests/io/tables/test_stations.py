@@ -52,7 +52,7 @@ def test_either_end_of_an_epoch_settles_day_or_month_first():
     [
         (",-33.5,-70.5,450", "no station code"),
         ("B,-33.5,-70.5,0.45", "Vs30"),
-        ('B,-33.5,-70.5,"1,200"', "decimal mark or between thousands"),
+        ("B,-33.5,-70.5,450 Hz", "not a number"),
     ],
 )
 def test_a_bad_row_is_refused_by_its_line(row, cause):
@@ -64,4 +64,4 @@ def test_a_bad_row_is_refused_by_its_line(row, cause):
 
 def test_a_vs30_with_a_point_between_thousands_is_never_a_small_one():
     contents = read("estacion;lat;lon;vs30\nA;-33,5;-70,5;450\nB;-33,5;-70,5;1.200\n")
-    assert [line for line, _ in contents.refused_rows] == [3]
+    assert [station.vs30_m_s for station in contents.stations] == [450, 1200]

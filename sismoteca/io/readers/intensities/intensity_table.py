@@ -3,7 +3,7 @@
 import re
 
 from sismoteca.errors import BadFile
-from sismoteca.io.contents import Contents, SourceFile
+from sismoteca.io.contents import Contents, Flags, SourceFile
 from sismoteca.io.flatfiles.recognition import flatfile_among, knows
 from sismoteca.io.parsing.text import fold, head
 from sismoteca.io.readers.table import read_sheets, read_table
@@ -29,7 +29,7 @@ def recognises(file: SourceFile) -> bool:
             _HINT.search(fold(head(file.data, _HEADER_WITHIN_BYTES)))
         )
     try:
-        tables = _tables(file) if likely else []
+        tables = _tables(file, None) if likely else []
         others = [table for table in tables if not has_intensities(table, file.flags)]
         return len(others) < len(tables) and not (others and flatfile_among(others, file.flags))
     except BadFile:
@@ -41,11 +41,13 @@ def read(file: SourceFile) -> Contents:
         own = has_intensities(table, file.flags)
         return (read_intensities if own else read_table)(table, file.flags)
 
-    contents = read_sheets(_tables(file), read_one)
+    contents = read_sheets(_tables(file, file.flags), read_one)
     contents.warnings += encoding_warnings(file.data)
     return contents
 
 
-def _tables(file: SourceFile) -> list[Table]:
+def _tables(file: SourceFile, flags: Flags | None) -> list[Table]:
     usual = knows(file.flags)
-    return open_tables(file.data, lambda text: usual(text) or bool(INTENSITIES.field_of(text)))
+    return open_tables(
+        file.data, lambda text: usual(text) or bool(INTENSITIES.field_of(text)), flags
+    )

@@ -25,7 +25,7 @@ def recognises(file: SourceFile) -> bool:
         if not any(hint in start for hint in ("vs", "v_s", "veloci")):
             return False
     try:
-        tables = _tables(file)
+        tables = _tables(file, None)
         layered = [_is_layered(table, file.flags) for table in tables]
         # A workbook with a catalogue or a station list in it is for the reader of tables.
         others = [table for table, own in zip(tables, layered, strict=True) if not own]
@@ -35,7 +35,7 @@ def recognises(file: SourceFile) -> bool:
 
 
 def read(file: SourceFile) -> Contents:
-    tables = _tables(file)
+    tables = _tables(file, file.flags)
     if len(tables) == 1:
         contents = read_profiles(tables[0], file.flags)
         contents.warnings += encoding_warnings(file.data)
@@ -52,6 +52,7 @@ def read(file: SourceFile) -> Contents:
             contents.refused_rows.append((1, f"{sheet}: {error}"))
             continue
         contents.stations += part.stations
+        contents.unused_columns += part.unused_columns
         contents.understood += [f"{sheet}: {line}" for line in part.understood]
         contents.warnings += [f"{sheet}: {line}" for line in part.warnings]
         contents.refused_rows += [(line, f"{sheet}: {why}") for line, why in part.refused_rows]
@@ -66,10 +67,12 @@ def read(file: SourceFile) -> Contents:
     return contents
 
 
-def _tables(file: SourceFile) -> list[Table]:
+def _tables(file: SourceFile, flags: Flags | None) -> list[Table]:
     named = set(file.flags.map.values())
     return open_tables(
-        file.data, lambda name: bool(PROFILES.field_of(name)) or is_known(name) or name in named
+        file.data,
+        lambda name: bool(PROFILES.field_of(name)) or is_known(name) or name in named,
+        flags,
     )
 
 
