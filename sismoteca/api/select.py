@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from sismoteca.api.match import MatchMethods
+from sismoteca.errors import SismotecaError
 
 if TYPE_CHECKING:
-    from sismoteca.analysis.selection.nearest import Range, Selected
+    from sismoteca.analysis.selection.candidates import Loaded
+    from sismoteca.analysis.selection.nearest import Range
+    from sismoteca.analysis.selection.selected import Selected
     from sismoteca.analysis.targets.tables import TargetLike
 
 
@@ -19,7 +23,7 @@ class SelectMethods(MatchMethods):
         count: int = 11,
         band_s: Range | None = None,
         damping: float | None = None,
-        component: str = "rotd50",
+        component: str | None = None,
         scale_range: Range | None = None,
         mw_range: Range | None = None,
         distance_range_km: Range | None = None,
@@ -28,12 +32,17 @@ class SelectMethods(MatchMethods):
         where: str | None = None,
         synthetic: bool = False,
         with_waveforms: bool = False,
+        doubtful: bool = False,
+        suite: bool | None = None,
+        mean_above: float | None = None,
+        rule: str | None = None,
+        first_mode_s: Sequence[float] | float | None = None,
     ) -> Selected:
-        """Find the records of the flatfile that fit a spectrum best once they are scaled.
+        """Find the records of the flatfile that fit a spectrum best, one by one or as a suite.
 
         Parameters
         ----------
-        target : path, DataFrame or Target
+        target : path, DataFrame, dict or Target
             The spectrum, as `read_target` takes it.
         count : int
             How many records to choose.
@@ -42,8 +51,10 @@ class SelectMethods(MatchMethods):
             if its usable band holds them all.
         damping : float, optional
             The target's damping, as a fraction, if the table has no column for it. By default 0.05.
-        component : str
-            The component of the records that is compared with the target.
+        component : str, optional
+            The component of the records that is compared with the target, which is converted to
+            it if it names another. "srss" is that of the two horizontals. By default the rule's,
+            "vertical" for a vertical target, or else "rotd50".
         scale_range : pair of float, optional
             The least and greatest scale factor; by default 0.25 and 4.
         mw_range, distance_range_km : pair of float, optional
@@ -58,20 +69,37 @@ class SelectMethods(MatchMethods):
         synthetic : bool
             Allow made-up motion.
         with_waveforms : bool
-            Leave out rows that were imported from a flatfile without their waveforms.
+            Leave out rows that were imported from a flatfile without their waveforms. `write`
+            needs this if the archive has such rows.
+        doubtful : bool
+            Allow records whose `quality` is doubtful.
+        suite : bool, optional
+            Choose the records together, so that their mean fits. By default they are if there is
+            a rule, or if the target is a conditional spectrum, whose scatter is then fitted too.
+        mean_above : float, optional
+            The share of the target that the suite's mean must reach all over the band.
+        rule : str, optional
+            "asce7-16" or "ec8", which set `mean_above`, `component` and `band_s`.
+        first_mode_s : float or list of float, optional
+            The structure's first-mode periods in seconds, from which a `rule` takes its band.
 
         Returns
         -------
         Selected
-            Its `table` has a row for each record, the best first. `plot()` draws their spectra.
+            Its `table` has a row for each record, the best first. `plot()` draws their spectra,
+            and `write(folder, layout, dt_s=, trim=, match=)` exports them with a report.
 
         Examples
         --------
         >>> target = sismoteca.scenario_target("interface", 7.0, 80)
-        >>> len(archive.select(target, count=2, synthetic=True).table)
-        2
+        >>> suite = archive.select(target, count=2, mean_above=0.9, synthetic=True)
+        >>> suite.write("suite", "opensees", trim=True).component.tolist()
+        ['h1', 'h2', 'vertical', 'h1', 'h2', 'vertical']
         """
-        from sismoteca.analysis.selection.nearest import SCALES, Limits, select_records
+        from sismoteca.analysis.selection.nearest import SCALES, Limits
+        from sismoteca.analysis.selection.rules import suite_goal
+        from sismoteca.analysis.selection.selected import select_records
+        from sismoteca.analysis.targets.tables import read_target
 
         limits = Limits(
             scale=scale_range or SCALES,
@@ -81,8 +109,25 @@ class SelectMethods(MatchMethods):
             per_event=per_event,
             synthetic=synthetic,
             with_waveforms=with_waveforms,
+            doubtful=doubtful,
         )
+        spectrum = read_target(target, damping)
+        goal = suite_goal(spectrum, component, band_s, count, mean_above, rule, first_mode_s)
         with self._database.reader() as connection:
-            return select_records(
-                connection, target, damping, band_s, component, where, limits, count
-            )
+            return select_records(connection, goal, suite, where, limits, count, self._load)
+
+    def _load(self, record_ids: list[str]) -> list[Loaded]:
+        """By its location, since a selection may be written after its archive was closed."""
+        from sismoteca.analysis.selection.candidates import Loaded, provenance
+        from sismoteca.archive.opening import reading
+        from sismoteca.export.waveforms import each_record, file_stem
+
+        loaded = []
+        with reading(self.location) as connection:
+            for each in each_record(connection, record_ids, raw=False):
+                if isinstance(each, SismotecaError):
+                    raise each
+                header, channels = each
+                origin = provenance(connection, header.record_id)
+                loaded.append(Loaded(file_stem(header), header, channels, origin))
+        return loaded

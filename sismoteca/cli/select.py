@@ -17,6 +17,7 @@ from sismoteca.cli.options import (
     Values,
     Workers,
     ends,
+    numbers,
     scenario_values,
 )
 from sismoteca.cli.plot import save_figure
@@ -46,7 +47,22 @@ def select(
     values: Values = None,
     count: Annotated[int, typer.Option(min=1)] = 11,
     band_s: targets.Band = None,
-    component: str = "rotd50",
+    component: Annotated[
+        str | None,
+        typer.Option(help="To compare, srss too; by default the rule's, or rotd50."),
+    ] = None,
+    suite: Annotated[
+        bool | None,
+        typer.Option(help="Choose them together, as a rule or a conditional target implies."),
+    ] = None,
+    mean_above: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="Keep the suite's mean above this share of the target."),
+    ] = None,
+    rule: Annotated[str | None, typer.Option(help="A code's rule: asce7-16 or ec8.")] = None,
+    first_mode_s: Annotated[
+        str | None, typer.Option(metavar="T,T", help="The structure's periods, for --rule.")
+    ] = None,
     scale_range: Annotated[str, typer.Option(metavar="LEAST,GREATEST")] = "0.25,4",
     mw_range: Ends = None,
     distance_range_km: Ends = None,
@@ -58,6 +74,21 @@ def select(
     with_waveforms: Annotated[
         bool, typer.Option("--with-waveforms", help="Leave out imported flatfile rows.")
     ] = False,
+    doubtful: Annotated[bool, typer.Option("--doubtful", help="Allow doubtful records.")] = False,
+    export: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write the scaled records, suite.csv and a report here."),
+    ] = None,
+    layout: Layout = "at2",
+    dt: Annotated[
+        float | None, typer.Option("--dt", help="Export them all at this time step, in seconds.")
+    ] = None,
+    trim: Annotated[bool, typer.Option("--trim", help="Export without the quiet ends.")] = False,
+    matched: Annotated[
+        bool, typer.Option("--match", help="Export them matched to the target.")
+    ] = False,
+    tolerance: targets.Tolerance = 0.1,
+    workers: Workers = None,
     plot: Plot = None,
     file_format: Format = None,
     output: Output = None,
@@ -65,8 +96,12 @@ def select(
     """List the archive's real records that best fit a spectrum, with their scale factors.
 
     The spectrum is --target, or a model's for --class, --mw and --distance-km. --class also keeps
-    to records of that class.
+    to records of that class. They are ranked one by one, unless a suite is asked for.
     """
+    if export is not None:
+        targets.require_writable(export, layout)
+    elif dt is not None or trim or matched or layout != "at2":
+        raise SismotecaError("--layout, --dt, --trim and --match serve only with --export DIR")
     scenario = tectonic_class, mw, distance_km, depth_km
     spectrum = _target(target, damping, scenario, model, scenario_values(values, vs30_m_s=vs30))
     with state.open_archive() as archive:
@@ -82,12 +117,33 @@ def select(
             per_event=per_event,
             where=where,
             synthetic=synthetic,
-            with_waveforms=with_waveforms,
+            with_waveforms=with_waveforms or export is not None,
+            doubtful=doubtful,
+            suite=suite,
+            mean_above=mean_above,
+            rule=rule,
+            first_mode_s=None if first_mode_s is None else numbers(first_mode_s, "--first-mode-s"),
         )
+        table, partial = selected.table, len(selected.table) < count
+        if export is not None:
+            files = selected.write(
+                export,
+                layout,
+                dt_s=dt,
+                trim=trim,
+                match=matched,
+                tolerance=tolerance,
+                workers=workers,
+            )
+            if matched:
+                partial |= files["converged"].isin([False]).any()
+            else:
+                scales = files.groupby("record_id")["scale"].first()
+                table = table.assign(scale=table["record_id"].map(scales))
     if plot is not None:
         save_figure(selected.plot(), plot)
-    show_table(selected.table, file_format, output)
-    raise typer.Exit(int(len(selected.table) < count))
+    show_table(table, file_format, output)
+    raise typer.Exit(int(partial))
 
 
 @app.command()

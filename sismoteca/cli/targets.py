@@ -36,12 +36,9 @@ OutputFolder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", hel
 
 
 def require_writable(folder: Path, layout: str) -> None:
-    """Before the work, not after it."""
-    from sismoteca.io.writers.layouts import find_layout
-    from sismoteca.io.writers.output import Folder
+    from sismoteca.io.writers import layouts
 
-    find_layout(layout)
-    Folder(folder)
+    layouts.require_writable(folder, layout)
 
 
 def write_set(made: "RecordSet", folder: Path, layout: str) -> None:

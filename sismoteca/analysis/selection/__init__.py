@@ -1,1 +1,1 @@
-"""Target spectra, and real records chosen or matched to fit them."""
+"""Real records chosen or matched to fit a target spectrum, and suites of them for a design."""

@@ -39,6 +39,12 @@ def find_layout(name: str) -> Writer:
     return known[name.lower()]
 
 
+def require_writable(folder: Path, layout: str) -> None:
+    """Before the work, not after it."""
+    find_layout(layout)
+    Folder(folder)
+
+
 def write_waveforms(
     header: Header, channels: list[Channel], layout: str, folder: Folder, stem: str
 ) -> list[Path]:
