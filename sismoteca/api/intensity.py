@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from sismoteca.analysis.macroseismic.fitted import Named
     from sismoteca.analysis.macroseismic.law_fit import LawFit
     from sismoteca.analysis.macroseismic.scenario import ScenarioMap
+    from sismoteca.archive.opening import ArchiveLike
 
 log = logging.getLogger(__name__)
 
@@ -42,18 +43,24 @@ def intensity_models() -> pd.DataFrame:
 
 
 def intensity_probability(
-    model: Named, distance_km: Numbers, epicentral_intensity: float | None = None
+    model: Named,
+    distance_km: Numbers,
+    epicentral_intensity: float | None = None,
+    *,
+    archive: ArchiveLike = None,
 ) -> pd.DataFrame:
     """Give the probability of each drop from the epicentral intensity (Prieto et al. 2011).
 
     Parameters
     ----------
     model : str, path or model
-        A name from `intensity_models`, a refit's JSON file, or a refit's `model`.
+        A name from `intensity_models`, or a refit: its stored name, JSON file or `model`.
     distance_km : float or list of float
         Distances of the model's own kind.
     epicentral_intensity : int, optional
         With it, the table also has the `intensity` that each drop leaves.
+    archive : Archive, path or URL, optional
+        Where a stored refit is.
 
     Returns
     -------
@@ -68,7 +75,7 @@ def intensity_probability(
     """
     from sismoteca.analysis.macroseismic import fitted
 
-    found = fitted.model_of_kind(model, fitted.DropModel)
+    found = fitted.model_of_kind(model, fitted.DropModel, archive)
     table, notes = found.table(_listed(distance_km), epicentral_intensity)
     _tell(notes)
     return table
@@ -80,17 +87,20 @@ def predict_intensity(
     *,
     magnitude: float | None = None,
     epicentral_intensity: float | None = None,
+    archive: ArchiveLike = None,
 ) -> pd.DataFrame:
     """Give the mean intensity and its sigma by an attenuation law.
 
     Parameters
     ----------
     model : str, path or model
-        A name from `intensity_models`, a refit's JSON file, or a refit's `model`.
+        A name from `intensity_models`, or a refit: its stored name, JSON file or `model`.
     distance_km : float or list of float
         Distances of the law's own kind.
     magnitude, epicentral_intensity : float, optional
         Whichever the law needs. The magnitude is of the law's own type, which is not always Mw.
+    archive : Archive, path or URL, optional
+        Where a stored refit is.
 
     Returns
     -------
@@ -104,25 +114,33 @@ def predict_intensity(
     """
     from sismoteca.analysis.macroseismic import fitted
 
-    law = fitted.model_of_kind(model, fitted.Law)
+    law = fitted.model_of_kind(model, fitted.Law, archive)
     table, notes = law.predict(law.size_from(magnitude, epicentral_intensity), _listed(distance_km))
     _tell(notes)
     return table
 
 
 def intensity_map(
-    model: Named, latitude: float, longitude: float, *, law: bool = False, **inputs: Any
+    model: Named,
+    latitude: float,
+    longitude: float,
+    *,
+    law: bool = False,
+    archive: ArchiveLike = None,
+    **inputs: Any,
 ) -> ScenarioMap:
     """Find how far from an epicentre each degree of intensity reaches.
 
     Parameters
     ----------
     model : str, path or model
-        A name from `intensity_models`, a refit's JSON file, or a refit's `model`.
+        A name from `intensity_models`, or a refit: its stored name, JSON file or `model`.
     latitude, longitude : float
         The epicentre, in degrees.
     law : bool
         Prieto's names stand for a law and for probabilities alike. Take the law.
+    archive : Archive, path or URL, optional
+        Where a stored refit is.
     **inputs
         `magnitude` (of the model's own type) or `epicentral_intensity`, as the model needs;
         `depth_km`; and `probability`, that of reaching each degree, by default 0.5.
@@ -140,7 +158,7 @@ def intensity_map(
     """
     from sismoteca.analysis.macroseismic import fitted, scenario
 
-    found = fitted.find_model(model, prefer_law=law)
+    found = fitted.find_model(model, archive, prefer_law=law)
     made = scenario.scenario_map(found, latitude, longitude, **inputs)
     _tell(made.notes)
     return made
@@ -182,13 +200,24 @@ def convert_intensity(
 
 
 class IntensityMethods(ArchiveBase):
-    def fit_intensity_attenuation(self, sql: str = OBSERVATIONS, **options: Any) -> LawFit:
+    def fit_intensity_attenuation(
+        self,
+        sql: str = OBSERVATIONS,
+        *,
+        name: str | None = None,
+        replace: bool = False,
+        **options: Any,
+    ) -> LawFit:
         """Fit an attenuation law to observed intensities.
 
         Parameters
         ----------
         sql : str
             A query that gives rows of `intensities` or of `isoseismals`.
+        name : str, optional
+            Store it in the archive under this name, with its rows.
+        replace : bool
+            In place of one of that name.
         **options
             `form` is "prieto", "log" or "magnitude". `event_terms` adds a random intercept for each
             earthquake, and `method` is "ml" or "reml". `distance_column` is by default `radius_km`,
@@ -210,16 +239,27 @@ class IntensityMethods(ArchiveBase):
         from sismoteca.analysis.macroseismic.law_fit import fit_law
 
         fit = fit_law(self.sql(sql), **options)
-        _tell(fit.summary["notes"])
+        self._keep(fit, name, replace, {"sql": sql, **options})
         return fit
 
-    def fit_intensity_probability(self, sql: str = OBSERVATIONS, **options: Any) -> DropFit:
+    def fit_intensity_probability(
+        self,
+        sql: str = OBSERVATIONS,
+        *,
+        name: str | None = None,
+        replace: bool = False,
+        **options: Any,
+    ) -> DropFit:
         """Fit the probabilities of drops in intensity, by the method of Prieto et al. (2011).
 
         Parameters
         ----------
         sql : str
             A query that gives rows of `intensities` or of `isoseismals`.
+        name : str, optional
+            Store it in the archive under this name, with its rows.
+        replace : bool
+            In place of one of that name.
         **options
             `min_count` is the fewest distances for a drop's lognormal, by default 8.
             `distance_column` and `mix_scales` are those of `fit_intensity_attenuation`.
@@ -239,8 +279,31 @@ class IntensityMethods(ArchiveBase):
         from sismoteca.analysis.macroseismic.drop_fit import fit_drops
 
         fit = fit_drops(self.sql(sql), **options)
-        _tell(fit.summary["notes"])
+        self._keep(fit, name, replace, {"sql": sql, **options})
         return fit
+
+    def remove_intensity_fit(self, name: str) -> None:
+        """Remove a stored refit of intensity.
+
+        Parameters
+        ----------
+        name : str
+            What it was stored as.
+
+        Examples
+        --------
+        >>> sql = '''SELECT 'mmi' AS scale, r AS repi_km, round(12 - 1.5 * ln(r)) AS intensity
+        ...     FROM generate_series(10, 300, 5) AS r'''
+        >>> _ = archive.fit_intensity_attenuation(sql, form="log", name="own")
+        >>> sismoteca.predict_intensity("own", 100, archive=archive).intensity.round().item()
+        5.0
+        >>> archive.remove_intensity_fit("own")
+        """
+        from sismoteca.archive.fits import INTENSITY_FITS
+
+        with self._database.writer() as connection:
+            INTENSITY_FITS.remove(connection, name)
+            connection.commit()
 
     def event_intensity_map(
         self, model: Named, event: str, *, law: bool = False, **inputs: Any
@@ -250,7 +313,7 @@ class IntensityMethods(ArchiveBase):
         Parameters
         ----------
         model : str, path or model
-            A name from `intensity_models`, a refit's JSON file, or a refit's `model`.
+            A name from `intensity_models`, or a refit: its stored name, JSON file or `model`.
         event : str
             The earthquake's id.
         law : bool
@@ -275,11 +338,20 @@ class IntensityMethods(ArchiveBase):
         """
         from sismoteca.analysis.macroseismic import earthquake, fitted
 
-        found = fitted.find_model(model, prefer_law=law)
+        found = fitted.find_model(model, self, prefer_law=law)
         with self._database.reader() as connection:
             made, observed = earthquake.earthquake_map(connection, found, event, **inputs)
         _tell(made.notes)
         return made, observed
+
+    def _keep(
+        self, fit: LawFit | DropFit, name: str | None, replace: bool, source: dict[str, Any]
+    ) -> None:
+        from sismoteca.analysis.macroseismic.storing import store_refit
+
+        _tell(fit.summary["notes"])
+        if name is not None:
+            store_refit(self._database, name, replace, fit.summary, fit.selection, source)
 
     def _waiting_intensities(self) -> int:
         with self._database.reader() as connection:

@@ -24,14 +24,17 @@ class Shelf:
 
     kind: str
 
+    @property
+    def _noun(self) -> str:
+        return "stored " * (self.kind != "fit") + self.kind.replace("_", " ")
+
     def names(self, connection: Connection) -> list[str]:
         return column(connection, f"SELECT {self.kind} FROM {self.kind}s ORDER BY created_at")
 
     def require(self, connection: Connection, name: str) -> None:
         if name not in (names := self.names(connection)):
             raise SismotecaError(
-                f"there is no {'stored ' * (self.kind != 'fit')}{self.kind} {name!r}. "
-                f"There are: {', '.join(names) or 'none'}"
+                f"there is no {self._noun} {name!r}. There are: {', '.join(names) or 'none'}"
             )
 
     def check_name(
@@ -40,16 +43,16 @@ class Shelf:
         """That something may be stored under it. `reserved` are the names of published ones."""
         if not re.fullmatch(r"\w[\w.+-]{0,79}", name) or name.lower().endswith(".json"):
             raise SismotecaError(
-                f"a {self.kind}'s name has letters, digits and . + - _ and is no JSON file's, "
+                f"a {self._noun}'s name has letters, digits and . + - _ and is no JSON file's, "
                 f"unlike {name!r}"
             )
         if name.lower() in reserved:
             raise SismotecaError(
-                f"{name} is a published model: it will not do as a {self.kind}'s name"
+                f"{name} is a published model: it will not do as a {self._noun}'s name"
             )
         if not replace and name in self.names(connection):
             raise SismotecaError(
-                f"there is a {self.kind} called {name!r} already: give another name, or --replace"
+                f"there is a {self._noun} called {name!r} already: give another name, or --replace"
             )
 
     def put(self, connection: Connection, row: Values) -> int:
@@ -67,9 +70,12 @@ class Shelf:
 
 
 FITS, CONVERSIONS = Shelf("fit"), Shelf("conversion")
+INTENSITY_FITS = Shelf("intensity_fit")
 LISTED_FITS = """SELECT fit, created_at, n_periods, n_rows, method, release, component, form,
         array_to_string(faults, '; ') AS faults
     FROM fits ORDER BY created_at"""
+LISTED_INTENSITY_FITS = """SELECT intensity_fit, created_at, kind, scale, n_rows
+    FROM intensity_fits ORDER BY created_at"""
 
 
 class PeriodRows(NamedTuple):
@@ -141,6 +147,12 @@ def _unpacked(data: bytes) -> pd.DataFrame:
     import pandas as pd
 
     return pd.read_parquet(io.BytesIO(data))
+
+
+def intensity_fit_document(connection: Connection, name: str) -> dict[str, Any]:
+    INTENSITY_FITS.require(connection, name)
+    sql = "SELECT document FROM intensity_fits WHERE intensity_fit = :name"
+    return scalar(connection, sql, name=name)
 
 
 class StoredConversion(NamedTuple):

@@ -12,10 +12,12 @@ from sismoteca.cli.show import show_json, show_table
 from sismoteca.errors import SismotecaError
 
 app = typer.Typer(help="Macroseismic intensity.", no_args_is_help=True)
-fit_app = typer.Typer(help="Refit a model. The JSON serves as --model.", no_args_is_help=True)
+fit_app = typer.Typer(
+    help="Refit a model. Its JSON or its name serves as --model.", no_args_is_help=True
+)
 app.add_typer(fit_app, name="fit")
 
-Model = Annotated[str, typer.Option(help="A name from `intensity models`, or a refit's file.")]
+Model = Annotated[str, typer.Option(help="A name from `intensity models`, or a refit's.")]
 Distances = Annotated[str, typer.Option(metavar="KM,KM,...", help="Of the model's own kind.")]
 Epicentral = Annotated[float | None, typer.Option(help="I0, in degrees.")]
 Magnitude = Annotated[
@@ -28,6 +30,8 @@ Distance = Annotated[
 MixScales = Annotated[
     bool, typer.Option("--mix-scales", help="Take the degrees of different scales as equal.")
 ]
+Name = Annotated[str | None, typer.Option(help="Store the refit in the archive.")]
+Replace = Annotated[bool, typer.Option("--replace", help="In place of one of that name.")]
 
 
 @app.command()
@@ -52,7 +56,7 @@ def probability(
     from sismoteca.analysis.macroseismic.fitted import model_of_kind
     from sismoteca.api.intensity import intensity_probability
 
-    found = model_of_kind(model, DropModel)
+    found = model_of_kind(model, DropModel, state.location)
     distances = numbers(distance_km, "--distance-km")
     table = intensity_probability(found, distances, epicentral_intensity)
     if plot is not None:
@@ -65,7 +69,7 @@ def probability(
 
 @app.command()
 def predict(
-    model: Annotated[list[str], typer.Option(help="A law or a refit's file. Repeat to compare.")],
+    model: Annotated[list[str], typer.Option(help="A law or a refit. Repeat to compare.")],
     distance_km: Distances,
     magnitude: Magnitude = None,
     epicentral_intensity: Epicentral = None,
@@ -80,7 +84,7 @@ def predict(
     from sismoteca.analysis.macroseismic.laws import Law
     from sismoteca.api.intensity import predict_intensity
 
-    laws = [model_of_kind(each, Law) for each in model]
+    laws = [model_of_kind(each, Law, state.location) for each in model]
     distances = numbers(distance_km, "--distance-km")
     sizes = {"magnitude": magnitude, "epicentral_intensity": epicentral_intensity}
     table = pd.concat([predict_intensity(law, distances, **sizes) for law in laws])
@@ -121,7 +125,7 @@ def scenario_map(
     elif latitude is None or longitude is None:
         raise SismotecaError("a map needs --latitude and --longitude, or --event")
     else:
-        found, observed = intensity_map(model, **inputs), None
+        found, observed = intensity_map(model, archive=state.location, **inputs), None
     if plot is not None:
         save_figure(found.plot(observed), plot)
     show_json(found.to_geojson(), output, indent=None)
@@ -162,6 +166,8 @@ def fit_attenuation(
     ] = False,
     method: Annotated[str, typer.Option(help="ml or reml.")] = "ml",
     mix_scales: MixScales = False,
+    name: Name = None,
+    replace: Replace = False,
     plot: Plot = None,
     output: Output = None,
 ) -> None:
@@ -174,6 +180,8 @@ def fit_attenuation(
             event_terms=event_terms,
             method=method,
             mix_scales=mix_scales,
+            name=name,
+            replace=replace,
         )
     if plot is not None:
         save_figure(fit.plot(), plot)
@@ -186,14 +194,37 @@ def fit_probability(
     distance_column: Distance = None,
     min_count: Annotated[int, typer.Option(help="Fewest distances for a drop's lognormal.")] = 8,
     mix_scales: MixScales = False,
+    name: Name = None,
+    replace: Replace = False,
     plot: Plot = None,
     output: Output = None,
 ) -> None:
     """Fit lognormal distances and a bimodal Poisson of drops, and test them."""
     with state.open_archive() as archive:
         fit = archive.fit_intensity_probability(
-            query, distance_column=distance_column, min_count=min_count, mix_scales=mix_scales
+            query,
+            distance_column=distance_column,
+            min_count=min_count,
+            mix_scales=mix_scales,
+            name=name,
+            replace=replace,
         )
     if plot is not None:
         save_figure(fit.plot(), plot)
     show_json(fit.summary, output)
+
+
+@fit_app.command("list")
+def list_fits(file_format: Format = None, output: Output = None) -> None:
+    """List the stored refits, oldest first."""
+    from sismoteca.archive.fits import LISTED_INTENSITY_FITS
+
+    with state.open_archive() as archive:
+        show_table(archive.sql(LISTED_INTENSITY_FITS), file_format, output)
+
+
+@fit_app.command()
+def remove(name: str) -> None:
+    """Remove a stored refit."""
+    with state.open_archive() as archive:
+        archive.remove_intensity_fit(name)

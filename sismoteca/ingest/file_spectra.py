@@ -114,7 +114,7 @@ def _read(paths: list[Path], flags: Flags) -> tuple[list[Any], list[Any], Stored
             raise digest
         files[key] = StoredFile(item.name, digest.compressed, flags_to_json(flags))
         shared = {"sha256": key, "file_name": item.path, "given_unit": flags.units}
-        shared |= {"code_key": "", "station_network": None}
+        shared |= {"code_key": "", "station_network": None, "set_aside": None}
         for position, summary in enumerate(digest.traces):
             trace = SimpleNamespace(**vars(summary) | shared, position=position)
             if not trace.start_time and any(t.channel == trace.channel for t in traces):

@@ -1,14 +1,30 @@
 """Macroseismic intensity: observations at places, and isoseismals."""
 
-from sqlalchemy import CheckConstraint
+from datetime import datetime
+
+from sqlalchemy import CheckConstraint, func
 from sqlalchemy.orm import Mapped, mapped_column
 
 from sismoteca.motion.macroseismic import SCALES
-from sismoteca.schema.base import Base, Flag, Json, on_earth, one_of, part_of, refers_to
+from sismoteca.schema.base import Base, Flag, Json, Serial, on_earth, one_of, part_of, refers_to
 
 
 def _in_degrees(column: str) -> CheckConstraint:
     return CheckConstraint(f"{column} BETWEEN 1 AND 12", name=column)
+
+
+class IntensityFit(Base):
+    """A refitted attenuation law, or probabilities of drops. It stays as it was made."""
+
+    __tablename__ = "intensity_fit"
+
+    intensity_fit_id: Mapped[Serial]
+    name: Mapped[str] = mapped_column(unique=True)
+    created_at: Mapped[datetime] = mapped_column(server_default=func.now())
+    version: Mapped[str]
+    source: Mapped[Json]
+    document: Mapped[Json]
+    rows: Mapped[Json]
 
 
 class IntensitySet(Base):

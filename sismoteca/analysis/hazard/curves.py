@@ -150,7 +150,9 @@ def _shaking(
             all_weights = sum(weight for _, weight in models[source.name])
             for model, weight in models[source.name]:
                 found = evaluate(model, scenarios, periods_s)
-                warnings += [f"source {source.name!r}: {_rowless(each)}" for each in found.warnings]
+                faults += [*model.faults, *found.faults]
+                said = [each for each in found.warnings if each not in found.faults]
+                warnings += [f"source {source.name!r}: {_rowless(each)}" for each in said]
                 found = _converted(replace(found, warnings=()), model, scenarios, component)
                 warnings += map(_rowless, found.warnings)
                 ln_median, sigma = found.ln_median, found.sigma

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -12,6 +12,7 @@ from sismoteca.analysis.hazard.curves import Branches, Hazard, SiteTerms, comput
 from sismoteca.analysis.hazard.site_terms import station_terms
 from sismoteca.analysis.hazard.study import SiteTerm, Study
 from sismoteca.analysis.models import Model
+from sismoteca.analysis.models.model import require_sound
 from sismoteca.analysis.models.published import is_published
 from sismoteca.archive.opening import ArchiveLike
 from sismoteca.errors import SismotecaError
@@ -46,10 +47,13 @@ class SetUp:
             found = compute_hazard(study, self.models, return_periods_years, self.site_terms)
         except SismotecaError as error:
             raise SismotecaError(f"{self.prefix}{error}") from error
-        if strict and found.labels.faults:
-            raise SismotecaError(f"--strict refuses it: {'; '.join(found.labels.faults)}")
+        if strict:
+            require_sound(found.labels.faults)
+        # Finding a fit has said what it failed within its own range.
+        said = [f for each in self.models.values() for model, _ in each for f in model.faults]
         for warning in found.warnings:
-            log.warning("warning: %s", warning)
+            if warning not in said:
+                log.warning("warning: %s", warning)
         if study.site.term and not self.site_terms:
             log.info("The hazard is ergodic: site.term serves only with --single-station.")
         return found
@@ -80,7 +84,8 @@ def _models(
     def load(origin: ModelLike) -> Model:
         model = find_model(origin, archive, any_damping=True)
         if origins.setdefault(model.name, origin) != origin and not is_published(model.name):
-            raise SismotecaError(f"{origins[model.name]} and {origin} are both named {model.name}")
+            model = replace(model, name=str(origin))  # two files hold fits of one name
+            origins[model.name] = origin
         return model
 
     @cache

@@ -1,6 +1,7 @@
-"""Models by name: the published ones, and refits from their JSON files."""
+"""Models by name: the published ones, and refits from their JSON files or from an archive."""
 
 import json
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from sismoteca.analysis.macroseismic.drops import LARGEST_DROP, DropModel
 from sismoteca.analysis.macroseismic.laws import Law, Size
 from sismoteca.analysis.macroseismic.published import DROP_MODELS, LAWS
+from sismoteca.archive.opening import ArchiveLike, reading
 from sismoteca.errors import SismotecaError
 
 Model = Law | DropModel
@@ -104,21 +106,37 @@ def drop_model_of(summary: dict[str, Any], name: str) -> DropModel:
     return DropModel(name=name, reference="a refit by Prieto et al.'s method", **saved)
 
 
-def find_model(model: Named, *, prefer_law: bool = False) -> Model:
+_KINDS: dict[str, Callable[[dict[str, Any], str], Model]] = {
+    "attenuation": law_of,
+    "probability": drop_model_of,
+}
+
+
+def find_model(model: Named, archive: ArchiveLike = None, *, prefer_law: bool = False) -> Model:
     """Prieto's two names are those of a law and of a model of probabilities alike."""
     if isinstance(model, Law | DropModel):
         return model
     known: list[Model] = [*LAWS, *DROP_MODELS] if prefer_law else [*DROP_MODELS, *LAWS]
     if found := next((each for each in known if each.name == model), None):
         return found
-    if not Path(model).is_file():
-        names = ", ".join(dict.fromkeys(each.name for each in known))
-        raise SismotecaError(f"{str(model)!r} is neither a refit's file nor one of {names}")
-    return _read(Path(model))
+    if Path(model).is_file():
+        return _read(Path(model))
+    names = ", ".join(dict.fromkeys(each.name for each in known))
+    unknown = f"{str(model)!r} is neither a refit's file nor one of {names}"
+    if not (archive or os.environ.get("SISMOTECA_ARCHIVE")):
+        raise SismotecaError(f"{unknown}; for a stored refit, give --archive")
+    from sismoteca.archive.fits import intensity_fit_document
+
+    try:
+        with reading(archive) as connection:
+            summary = intensity_fit_document(connection, str(model))
+    except SismotecaError as error:
+        raise SismotecaError(f"{unknown}, and {error}") from error
+    return _KINDS[summary["kind"]](summary, str(model))
 
 
-def model_of_kind(model: Named, kind: type[Kind]) -> Kind:
-    found = find_model(model, prefer_law=kind is Law)
+def model_of_kind(model: Named, kind: type[Kind], archive: ArchiveLike = None) -> Kind:
+    found = find_model(model, archive, prefer_law=kind is Law)
     if isinstance(found, kind):
         return found
     if kind is Law:
@@ -131,7 +149,7 @@ def _read(path: Path) -> Model:
         summary = json.loads(path.read_bytes())
         kind = summary.get("kind") if isinstance(summary, dict) else None
         if kind in ("attenuation", "probability"):
-            return (law_of if kind == "attenuation" else drop_model_of)(summary, path.stem)
+            return _KINDS[kind](summary, path.stem)
     except OSError as error:
         raise SismotecaError(f"{path}: {error.strerror}") from error
     except ValidationError as error:

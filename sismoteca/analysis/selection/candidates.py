@@ -15,6 +15,12 @@ from sismoteca.io.writers.tables import to_frame
 from sismoteca.io.writers.waveforms import Channel, Header
 from sismoteca.motion.units import Array
 
+# Where the flatfile serves an imported row of a recording, ours of it is a candidate too.
+_SERVED_OR_WITH_WAVEFORMS = """SELECT record_id FROM records WHERE in_flatfile UNION (
+    SELECT DISTINCT ON (d.event_id, d.site_id) record_id
+    FROM flatfile_by_dataset d JOIN records r USING (record_id) WHERE NOT r.imported
+    ORDER BY d.event_id, d.site_id, r.in_flatfile DESC, record_id)"""
+
 # The formats that one agency alone writes.
 _AGENCIES = {
     "csn_text": "Centro Sismológico Nacional (CSN), Universidad de Chile",
@@ -57,9 +63,11 @@ def candidates(
 ) -> Candidates:
     """One row for each recording. `with_waveforms`, it is the row that has them, if any does."""
     periods = [0.0, *periods_s.tolist()]
+    if with_waveforms:
+        where = f"({where or 'true'}\n) AND record_id IN ({_SERVED_OR_WITH_WAVEFORMS})"
     spectra_g = []
     for name in ("h1", "h2") if component == SRSS else (component,):
-        selection = Selection(where, name, damping, periods)
+        selection = Selection(where, name, damping, periods, all_rows=with_waveforms)
         wide = pa.concat_tables(wide_flatfile(connection, selection))
         first = wide.num_columns - len(periods)
         spectra_g.append(np.array([each.to_numpy() for each in wide.columns[first:]], float).T)

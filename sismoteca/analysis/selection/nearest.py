@@ -107,5 +107,6 @@ def _conditions(rows: pd.DataFrame, psa_g: Array, limits: Limits) -> dict[str, n
         passing["without waveforms"] = rows["has_waveforms"]
     if not limits.doubtful and "quality" in rows:
         passing["doubtful (see --doubtful)"] = ~rows["quality"].isin(["doubtful"])
+    passing["without a spectrum of that component in the band"] = (psa_g > 0).any(axis=1)
     passing["without a usable spectrum all over the band"] = (psa_g > 0).all(axis=1)
     return {reason: np.asarray(each, bool) for reason, each in passing.items()}

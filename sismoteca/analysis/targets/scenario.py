@@ -122,6 +122,7 @@ def target_of_model(
         damping=model.damping,
         component=component if component in COMPONENTS else None,
         description=said,
+        examination="; ".join((*model.faults, *found.faults)),
         **earthquake,
     )
 

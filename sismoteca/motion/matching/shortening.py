@@ -14,7 +14,7 @@ from sismoteca.motion.units import Array
 CHECKED_PERIODS_S = np.r_[0, np.geomspace(0.02, 10, 82)]
 
 # Shares of Arias intensity left out at the end, boldest first; a tenth as much at the start.
-_LEFT_OUT = (3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 1e-6)
+_LEFT_OUT = (1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 1e-6)
 _TRIM_TOLERANCE = 0.005  # half of the 1% that is promised between the periods checked too
 _LEAST_FADE_S = 2.0
 

@@ -180,4 +180,40 @@ VIEWS = [
             **plain("r", synthetic="True for made-up motion."),
         },
     ),
+    View(
+        "intensity_fits",
+        "One row per stored refit of a model of intensity.",
+        "store.intensity_fit f",
+        {
+            "intensity_fit": ("f.name", "Its name, which serves as --model."),
+            "kind": ("f.document ->> 'kind'", "attenuation or probability."),
+            "scale": ("f.document ->> 'scale'", "The scale of its degrees."),
+            "n_rows": ("jsonb_array_length(f.rows -> 'rows')", "The rows that it was fitted to."),
+            **plain(
+                "f",
+                created_at="When it was fitted.",
+                version="The version of Sismoteca that fitted it.",
+                source="Its query and options.",
+                document="The JSON that `intensity fit` printed.",
+            ),
+        },
+    ),
+    View(
+        "intensity_fit_rows",
+        "The rows of each stored refit of intensity, as they were then.",
+        """store.intensity_fit f, jsonb_to_recordset(f.rows -> 'rows') r (event_id text, scale text,
+            intensity float8, epicentral_intensity float8, mw float8, distance_km float8)""",
+        {
+            "intensity_fit": ("f.name", "The refit's name."),
+            **plain(
+                "r",
+                event_id="The earthquake.",
+                scale="The scale of the degrees.",
+                intensity="The observed degree.",
+                epicentral_intensity="The earthquake's I0.",
+                mw="Its moment magnitude.",
+                distance_km="The distance of the refit's own kind.",
+            ),
+        },
+    ),
 ]

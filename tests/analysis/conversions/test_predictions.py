@@ -35,7 +35,9 @@ def test_a_models_own_component_is_left_alone(component):
 
 def test_rotd50_goes_by_each_scenarios_magnitude_and_distance():
     scenarios = {"mw": [5.5, 8, 8], "rrup_km": [50, 100, None], "rhypo_km": [70, 120, 100]}
-    found = predict(constant("rotd50"), scenarios, 1, component="rotd100")
+    found = predict(
+        constant("rotd50"), scenarios, 1, component="rotd100", conversion="boore_kishida2017"
+    )
     assert list(found.median_g / 0.2) == pytest.approx([1.243, 1.212, 1.212], abs=5e-4)
 
 

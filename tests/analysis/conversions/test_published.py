@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from sismoteca.analysis.conversions import CONVERSIONS
+from sismoteca.analysis.conversions import CONVERSIONS, default_conversion
 from sismoteca.api.convert import convert
 from sismoteca.errors import SismotecaError
 
@@ -101,8 +101,9 @@ def test_the_curves_pass_by_what_she_reads_off_her_figures(target, period_s, in_
 
 
 def test_boore_and_kishida():
-    assert one("rotd50", "rotd100", 1, mw=5.5, rrup_km=50).ratio == pytest.approx(1.243, abs=5e-4)
-    assert one("rotd50", "rotd100", 1, mw=8, rrup_km=100).ratio == pytest.approx(1.212, abs=5e-4)
+    for mw, rrup_km, ratio in ((5.5, 50, 1.243), (8, 100, 1.212)):
+        found = one("rotd50", "rotd100", 1, mw=mw, rrup_km=rrup_km, model="boore_kishida2017")
+        assert found.ratio == pytest.approx(ratio, abs=5e-4)
     pga = one("gm", "rotd50", 0)
     assert (pga.ratio, pga.sigma_ratio) == pytest.approx((math.exp(0.0134), 0.084))
 
@@ -116,6 +117,18 @@ def test_there_and_back_gives_the_same_median(name):
             conversion.route(*way).factors(periods_s, scenario) for way in (pair, pair[::-1])
         )
         assert np.abs(there.ln_ratio + back.ln_ratio).max() < 1e-15
+
+
+def test_by_default_every_way_between_two_components_gives_one_median():
+    periods_s, scenario = np.array([0, 0.2, 1]), {"mw": np.array([8]), "rrup_km": np.array([90])}
+
+    def factors(*pair):
+        return default_conversion(*pair).route(*pair).factors(periods_s, scenario)
+
+    for start, stop, end in itertools.permutations(("gm", "rotd50", "rotd100", "larger", "am"), 3):
+        through = factors(start, stop).ln_ratio + factors(stop, end).ln_ratio
+        assert np.abs(through - factors(start, end).ln_ratio).max() < 1e-12
+    assert factors("rotd50", "rotd100").sigma_ratio == pytest.approx([0.084, 0.083, 0.084])
 
 
 def test_medians_chain_and_sigmas_are_marked():

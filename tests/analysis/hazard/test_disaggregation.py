@@ -84,3 +84,18 @@ def test_the_models_are_converted_and_the_component_is_named():
 def test_a_faulty_dictionary_names_its_field():
     with pytest.raises(SismotecaError, match=r"site\.vs30: Extra"):
         sismoteca.hazard(TWO | {"site": {"vs30": 300}})
+
+
+def test_a_failed_examination_is_said_first_carried_along_and_refused_if_strict(caplog):
+    fault = "linear is unphysical: the median falls with magnitude"
+    failed = replace(linear_model(), faults=(fault,))
+    found = sismoteca.hazard(study(), failed, component="rotd100")
+    assert caplog.messages[0] == f"warning: {fault}" and caplog.text.count(fault) == 1
+    tables = found.spectra, found.curves, found.sources, found.disaggregation, found.controlling
+    assert {each for table in tables for each in table["examination"]} == {fault}
+    target = sismoteca.hazard_target(study(), 475, model=failed).table
+    caplog.clear()
+    assert sismoteca.read_target(target).examination == fault and fault in caplog.text
+    with pytest.raises(SismotecaError, match="--strict: linear is unphysical"):
+        sismoteca.hazard(study(), failed, strict=True)
+    assert "examination" not in sismoteca.hazard(study(), linear_model(), strict=True).spectra

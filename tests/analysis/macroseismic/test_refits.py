@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
+import sismoteca
 from sismoteca.analysis.macroseismic.drop_fit import (
     extrapolate_medians,
     extrapolate_sigmas,
@@ -149,3 +150,19 @@ def test_a_bad_model_file_is_named(text, tmp_path):
     (path := tmp_path / "bad.json").write_text(text)
     with pytest.raises(SismotecaError, match=r"bad\.json"):
         intensity_probability(path, 30)
+
+
+def test_a_stored_refit_serves_by_its_name_and_keeps_its_rows(archive):
+    sql = """SELECT 'mmi' AS scale, r AS repi_km,
+        12 - 1.5 * ln(r) + 0.05 * cos(pi() * r) AS intensity
+        FROM generate_series(10, 109) AS r"""
+    archive.fit_intensity_attenuation(sql, form="log", name="own")
+    found = sismoteca.predict_intensity("own", 50, archive=archive)
+    assert found["intensity"].item() == pytest.approx(12 - 1.5 * np.log(50), abs=0.01)
+    assert archive.sql("SELECT distance_km FROM intensity_fit_rows").sum().item() == 5950
+    for name, said in (("own", "already"), ("barrientos_chile", "published")):
+        with pytest.raises(SismotecaError, match=said):
+            archive.fit_intensity_attenuation(sql, form="log", name=name)
+    archive.remove_intensity_fit("own")
+    with pytest.raises(SismotecaError, match="no stored intensity fit 'own'"):
+        sismoteca.predict_intensity("own", 50, archive=archive)
