@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from sismoteca.errors import SismotecaError
-from sismoteca.io.writers.output import replacing
+from sismoteca.io.writers.output import replacing, write_text
 
 if TYPE_CHECKING:
     from sismoteca.archive.runs import Report
@@ -20,6 +21,8 @@ log = logging.getLogger(__name__)
 
 _MOST_ROWS_ON_A_TERMINAL = 200
 _MOST_REFUSALS_SHOWN = 200
+_MOST_ALIKE_SHOWN = 3
+_PARTICULARS = re.compile(r"'[^']*'|[-+]?[\w.+-]*\d[\w.+-]*|\b[A-Z][A-Z.]*\b")
 _EXIT_STATUS = {"done": 0, "partial": 1, "failed": 2}
 
 
@@ -68,8 +71,7 @@ def show_json(document: Mapping[str, Any], output: Path | None, indent: int | No
     if output is None:
         print(text)
         return
-    with replacing(output) as file:
-        file.write(f"{text}\n".encode())
+    write_text(output, f"{text}\n")
 
 
 def _is_plain_file(path: Path) -> bool:
@@ -77,7 +79,7 @@ def _is_plain_file(path: Path) -> bool:
 
 
 def show_report(report: "Report") -> None:
-    for warning in report.warnings:
+    for warning in folded(report.warnings):
         log.warning("warning: %s", warning)
     for refusal in report.refusals[:_MOST_REFUSALS_SHOWN]:
         log.warning("refused: %s", refusal)
@@ -86,6 +88,21 @@ def show_report(report: "Report") -> None:
     counts = {name: n for name, n in vars(report).items() if isinstance(n, int) and n}
     said = ", ".join(f"{name.replace('_', ' ')}: {count}" for name, count in counts.items())
     log.info("%s.", said.capitalize() or "Nothing changed")
+
+
+def folded(warnings: list[str]) -> list[str]:
+    """Those that differ only in their file, their numbers and their codes become one line."""
+    alike: dict[str, list[str]] = {}
+    for warning in warnings:
+        cause = warning.partition(": ")[2] or warning
+        alike.setdefault(_PARTICULARS.sub("#", cause), []).append(warning)
+    lines = []
+    for own in alike.values():
+        if len(own) <= _MOST_ALIKE_SHOWN:
+            lines += own
+        else:
+            lines.append(f"{own[0]} (and {len(own) - 1} more like it: {len(own)} in all)")
+    return lines
 
 
 def exit_by(report: "Report | Exported") -> None:

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sismoteca.errors import BadFile
-from sismoteca.io.parsing.numbers import fixed_width
+from sismoteca.io.parsing.numbers import NUMBER, fixed_width, number
 from sismoteca.io.parsing.text import decode, excerpt, printable
 from sismoteca.motion.units import Array
+
+SIZE = r"(?:\d+\.?\d*|\.\d+)"  # without a sign, since a hyphen joins the ends of a ramp
 
 _LONGEST_TEXT = 300  # lines have 80 characters; this bounds what patterns must search
 _LARGEST_VALUE = 1e100  # keeps a change of unit from overflowing
@@ -17,6 +19,7 @@ _LARGEST_VALUE = 1e100  # keeps a change of unit from overflowing
 class CardFormat(NamedTuple):
     per_line: int
     width: int
+    margin: int = 0  # characters before the first field
 
 
 def stated_layout(line: str) -> CardFormat | None:
@@ -29,6 +32,20 @@ def find(pattern: str, text: str, what: str) -> re.Match[str]:
     if match := re.search(pattern, text, re.IGNORECASE | re.MULTILINE):
         return match
     raise BadFile(f"the header does not give {what}")
+
+
+def stated_number(label: str, text: str) -> float | None:
+    """The number in "LABEL = 1.5"."""
+    match = re.search(rf"{label} *= *({NUMBER})", text)
+    return number(match[1].rstrip(","), label) if match else None
+
+
+def pass_band_hz(text: str) -> tuple[float | None, float | None]:
+    """The 3 dB points; of an Ormsby filter's ramps, the ends at which it passes everything."""
+    band = re.search(
+        rf"FILTERED (?:WITH .* AT|BETWEEN) +(?:{SIZE} *- *)?({SIZE}) +(?:HZ +)?AND +({SIZE})", text
+    )
+    return (float(band[1]) or None, float(band[2]) or None) if band else (None, None)
 
 
 def _text(line: str) -> str:
@@ -65,7 +82,8 @@ class Cards:
         self._at += -(-declared // layout.per_line)
         if self._at > len(self._lines):
             raise BadFile(f"the file is truncated: it ends before its {declared} {what} do")
-        values = fixed_width(self._lines[first : self._at], layout.width, first + 1)
+        lines = [line[layout.margin :] for line in self._lines[first : self._at]]
+        values = fixed_width(lines, layout.width, first + 1)
         if not declared <= len(values) <= (self._at - first) * layout.per_line:
             raise BadFile(
                 f"the file is truncated or was edited: from line {first + 1} it should hold "

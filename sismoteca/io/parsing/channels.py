@@ -16,8 +16,8 @@ _BY_SEED_LETTER = {"N": _NORTH, "E": _EAST, "Z": _UP} | dict.fromkeys("12RT", _H
 _BY_NAME = {
     name: orientation
     for names, orientation in (
-        ("N NS NORTH NOR NORTE", _NORTH),
-        ("E EW EO EAST EAS ESTE", _EAST),
+        ("N NS NORTH NOR NORTE NORTHSOUTH", _NORTH),
+        ("E EW EO EAST EAS ESTE EASTWEST", _EAST),
         ("S SOUTH SUR", Orientation(180.0, 0.0)),
         ("W WEST OESTE", Orientation(270.0, 0.0)),
         ("Z V UP UD VER VRT VERT VERTICAL", _UP),
@@ -50,6 +50,34 @@ def orientation(channel: str) -> Orientation:
 def seed_orientation(channel: str) -> Orientation:
     """As `orientation`, for formats where a channel named 1 or 2 is a number, not an azimuth."""
     return Orientation() if channel.isdecimal() and len(channel) < 3 else orientation(channel)
+
+
+def channel_in_name(file_name: str) -> str | None:
+    """The one component that a file's name says: x.HNE.sac, x_NS.txt, x-UP.AT2, GIL067.AT2."""
+    if peer := re.search(r"(UP|DWN|[0-3]\d\d)\.AT2$", file_name.upper()):
+        return peer[1] if orientation(peer[1]).dip_deg is not None else None
+    words = set(re.findall(r"(?<![A-Z\d])(?:[BEH][HLN][ENZ12]|EW|NS|UD)\b", _spaced(file_name)))
+    if not words and (last := re.search(r" ([ENZ])(?: \d+)? \w+$", _spaced(file_name))):
+        return last[1]
+    return words.pop() if len(words) == 1 else None
+
+
+def names_differ(named: str, channel: str, dip_deg: float | None) -> bool:
+    """Whether two names cannot be of one component. HNE may be HN1, but is neither HNN nor UP."""
+    one, other = orientation(named), seed_orientation(channel)
+    if one.dip_deg is None or (dip_deg := other.dip_deg or dip_deg) is None:
+        return False
+    if named.upper() == channel.upper():
+        return False
+    if (abs(one.dip_deg) > 45) != (abs(dip_deg) > 45):
+        return True
+    if one.azimuth_deg is None or other.azimuth_deg is None:
+        return _is_seed(named) and _is_seed(channel) and {named[2], channel[2]} == {"1", "2"}
+    return abs((one.azimuth_deg - other.azimuth_deg + 90) % 180 - 90) > 45
+
+
+def _spaced(file_name: str) -> str:
+    return re.sub(r"[\W_]", " ", file_name.upper())
 
 
 def location_code(text: str) -> str:

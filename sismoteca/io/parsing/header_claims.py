@@ -9,6 +9,7 @@ import numpy as np
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, EventReport, Magnitude, Origin, Trace
 from sismoteca.io.parsing import checks
+from sismoteca.io.parsing.cards import SIZE
 from sismoteca.io.parsing.times import shifted
 
 _DAY_S = 86400
@@ -76,6 +77,14 @@ def compare_peak(
     if not printed / 5 < peak < printed * 5:
         raise BadFile(f"{cause}: the stated unit or a sample is wrong")
     contents.warnings.append(cause)
+
+
+def lettered_place(text: str) -> tuple[float | None, float | None]:
+    """Latitude and longitude from "34.06N, 117.78W" or "37.87N-27.59E"."""
+    if not (place := re.search(rf"({SIZE}) *([NS])[-, ]*({SIZE}) *([EW])", text)):
+        return None, None
+    latitude, longitude = (float(place[at]) * (-1 if place[at + 1] in "SW" else 1) for at in (1, 3))
+    return latitude, longitude
 
 
 def positive(value: float | None) -> float | None:

@@ -10,6 +10,8 @@ from sismoteca.io.parsing.text import excerpt, fold
 
 DateOrder = Literal["dmy", "mdy"]
 
+ZONE_HOURS = {"UTC": 0, "GMT": 0, "PST": -8, "PDT": -7}  # as Californian headers name them
+
 _MONTH_NAMES = (
     "january enero",
     "february febrero",

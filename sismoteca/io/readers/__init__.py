@@ -11,8 +11,10 @@ from functools import cache
 from types import ModuleType
 
 from sismoteca.errors import BadFile
-from sismoteca.io.contents import Contents, SourceFile
+from sismoteca.io.contents import Contents, SourceFile, Trace
+from sismoteca.io.parsing.channels import channel_in_name, names_differ
 from sismoteca.io.parsing.text import printable
+from sismoteca.io.unread import unread_format
 
 
 @cache
@@ -27,13 +29,27 @@ def read_file(file: SourceFile) -> tuple[str, Contents]:
     """The name of the file's format, and what the file holds."""
     if not file.data or file.data.isspace():
         raise BadFile(f"{file.name}: the file is empty")
+    if cause := unread_format(file.data):
+        raise BadFile(f"{file.name}: {cause}")
     for reader in _readers():
         if reader.recognises(file):
             try:
-                return _format_name(reader.__name__), _cleaned(reader.read(file))
+                contents = _cleaned(reader.read(file))
             except BadFile as error:
                 raise BadFile(f"{file.name}: {error}") from error
+            contents.warnings += _name_conflicts(file.name, contents.traces)
+            return _format_name(reader.__name__), contents
     raise BadFile(f"{file.name}: not a format that Sismoteca reads")
+
+
+def _name_conflicts(file_name: str, traces: list[Trace]) -> list[str]:
+    """A file of one channel whose name says another was renamed, or has a wrong header."""
+    if len({trace.channel for trace in traces}) != 1 or not (named := channel_in_name(file_name)):
+        return []
+    own = traces[0]
+    if not names_differ(named, own.channel, own.dip_deg):
+        return []
+    return [f"its name says component {named}, but its header says {own.channel}, which is used"]
 
 
 def _format_name(module_name: str) -> str:

@@ -1,34 +1,46 @@
 """Writing files safely: whole or not at all, and only where the user asked."""
 
 import re
+import secrets
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from sismoteca.errors import SismotecaError
 
-_LONGEST_NAME_BYTES = 200  # file systems allow 255, and a number and ".partial" may be added
+_LONGEST_NAME_BYTES = 200  # file systems allow 255, and a number may be added
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)\s*(\.|$)", re.IGNORECASE)
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the name only once it is whole."""
-    if path.exists() and not path.is_file():  # a pipe or a device
-        with path.open("wb") as file:
-            yield file
-        return
+    """A file that takes the name only once it is whole. Of two writers at once, the last wins."""
     if not path.parent.is_dir():
         raise SismotecaError(f"cannot write {path}: there is no folder {path.parent}")
-    partial = path.with_name(f".{path.name}.partial")
+    partial = path.with_name(f".{secrets.token_hex(8)}.partial")
     try:
-        with partial.open("wb") as file:
+        if path.exists() and not path.is_file():  # a pipe or a device
+            with path.open("wb") as file:
+                yield file
+            return
+        with partial.open("xb") as file:
             yield file
         partial.replace(path)
+    except OSError as error:
+        # A full disk names no file, and the temporary name would mean nothing to the user.
+        if error.errno and error.filename in (None, str(partial)):
+            error.filename = str(path)
+        raise
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as file:
+        file.write(text.encode())
 
 
 def ascii_text(text: str) -> str:

@@ -11,30 +11,40 @@ from typing import NamedTuple
 
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, Origin, SourceFile, Trace
-from sismoteca.io.parsing.cards import CardFormat, Cards, find, stated_layout
+from sismoteca.io.parsing.cards import (
+    SIZE,
+    CardFormat,
+    Cards,
+    find,
+    pass_band_hz,
+    stated_layout,
+    stated_number,
+)
 from sismoteca.io.parsing.channels import orientation
 from sismoteca.io.parsing.checks import checked
 from sismoteca.io.parsing.header_claims import (
     add_event,
     compare_peak,
     housing_by_name,
+    lettered_place,
     period_s,
     positive,
     time_alias,
 )
-from sismoteca.io.parsing.numbers import NUMBER, count, number
+from sismoteca.io.parsing.numbers import count, number
 from sismoteca.io.parsing.samples import evenly_sampled
 from sismoteca.io.parsing.text import head
-from sismoteca.io.parsing.times import shifted, utc
+from sismoteca.io.parsing.times import ZONE_HOURS, shifted, utc
 from sismoteca.io.parsing.units import m_s2_per
-from sismoteca.io.readers.records import renadic
+from sismoteca.io.readers.records import renadic, usc
 from sismoteca.motion.units import G_M_S2, Array
 
 _TITLE = re.compile(r"\s*((UN)?CORRECTED ACCELEROGRAM|RESPONSE AND FOURIER AMPLITUDE SPECTRA)")
-_SIZE = r"(?:\d+\.?\d*|\.\d+)"  # without a sign, since a hyphen joins the ends of a ramp
-_TIME = r" *(\d\d?)/ ?(\d\d?)/ ?(\d{4}|\d\d?),? +(\d\d?): ?(\d\d?)(?:: ?(\d\d?\.?\d*))? *([A-Z]{3})"
-_PLACE = rf"({_SIZE}) *([NS]),? *({_SIZE}) *([EW])"
-_ZONE_HOURS = {"UTC": 0, "GMT": 0, "PST": -8, "PDT": -7}
+# Fortran leaves blanks for zeros: " 8/29/18, 02:33:  .0 UTC".
+_TIME = (
+    r" *(\d\d?)/ ?(\d\d?)/ ?(\d{4}|\d\d?),? +(\d\d?): ?(\d\d?)"
+    r"(?:: *(\d\d?\.?\d*|\.\d+))? *([A-Z]{3})"
+)
 _FILM_RECORDERS = re.compile(r"SMA|CRA?-?1|RFT|AR-?240")
 
 
@@ -50,6 +60,7 @@ def recognises(file: SourceFile) -> bool:
         _TITLE.match(start)
         and re.search(r"^STATION (NO|ID)", start, re.MULTILINE)
         and not renadic.recognises(file)
+        and not usc.recognises(file)
     )
 
 
@@ -77,7 +88,7 @@ def _read_channel(cards: Cards, contents: Contents) -> int:
 
     own = lines[1:] if corrected else lines  # V2 has a line of its own above V1's header
     site = find(r"^STATION (?:NO|ID)\.? *(\S+)(.*)", text, "the station")
-    latitude, longitude = _place(site[2])
+    latitude, longitude = lettered_place(site[2])
     recorder = re.search(r"\d *[EW] +(.*?) *S/N *(\d*)", site[2])
     instrument = recorder[1] if recorder else ""
     named = find(r"^CHAN *\d+ *: *(\d+ *DEG|\S+)(.*)", own[6], "the channel's direction")
@@ -85,7 +96,7 @@ def _read_channel(cards: Cards, contents: Contents) -> int:
     where = re.search(r"LOCATION: *(.*\S)", named[2].upper())
     started = _time("START TIME:", text)
     start_time = started or _time("TRIGGER TIME:", text)
-    highpass_hz, lowpass_hz = _corners_hz(text) if corrected else (None, None)
+    highpass_hz, lowpass_hz = pass_band_hz(text) if corrected else (None, None)
     trace = Trace(
         samples=series.m_s2,
         unit="m/s2",
@@ -105,8 +116,8 @@ def _read_channel(cards: Cards, contents: Contents) -> int:
         event_alias=_event(text, own[1].strip(), contents),
         instrument=instrument or None,
         analogue=bool(_FILM_RECORDERS.match(instrument)),
-        natural_period_s=positive(_stated("INSTR PERIOD", text)),
-        sensor_damping=positive(_stated("DAMPING", text)),
+        natural_period_s=positive(stated_number("INSTR PERIOD", text)),
+        sensor_damping=positive(stated_number("DAMPING", text)),
         provider_processed=corrected,
         provider_highpass_hz=highpass_hz,
         provider_lowpass_hz=lowpass_hz,
@@ -114,9 +125,9 @@ def _read_channel(cards: Cards, contents: Contents) -> int:
     _tell_apart(trace, contents.traces)
     contents.traces.append(checked(trace))
     if corrected:
-        compare_peak(contents, trace, (_stated("PEAK ACCELERATION", text) or 0) / 100, 1e-5)
+        compare_peak(contents, trace, (stated_number("PEAK ACCELERATION", text) or 0) / 100, 1e-5)
     else:
-        compare_peak(contents, trace, (_stated(r"\bMAX", text) or 0) * G_M_S2, 0.001 * G_M_S2)
+        compare_peak(contents, trace, (stated_number(r"\bMAX", text) or 0) * G_M_S2, 0.001 * G_M_S2)
     announced = re.search(r"\( *(\d{1,3}) +CHNS", site[2])
     return int(announced[1]) if announced else 0
 
@@ -134,9 +145,11 @@ def _uncorrected(cards: Cards, text: str, warnings: list[str]) -> _Series:
         pairs = cards.numbers(2 * declared, CardFormat(10, 7), "times and values")
         values, dt_s = evenly_sampled(pairs[0::2], pairs[1::2], warnings)
         return _Series(values * m_s2_per(unit), dt_s, float(pairs[0]))
+    if "EQUALLY SPACED" in cards.peek().upper():  # the digital recorders of the 1990s
+        return _equally_spaced(cards)
     line = cards.line()
     stated = find(
-        rf"(\d+) +ACCELEROGRAM POINTS AT +({_SIZE}) +PTS/SEC IN UNITS OF +(\S+?)\.?\s",
+        rf"(\d+) +ACCELEROGRAM POINTS AT +({SIZE}) +PTS/SEC IN UNITS OF +(\S+?)\.?\s",
         line,
         "the count, the rate and the unit of the samples",
     )
@@ -145,12 +158,17 @@ def _uncorrected(cards: Cards, text: str, warnings: list[str]) -> _Series:
 
 
 def _corrected(cards: Cards) -> _Series:
-    values, line = _block(cards, "ACCEL")
+    series = _equally_spaced(cards)
     for quantity in ("VELOC", "DISPL"):
         if not cards.peek().startswith("/&"):
             _block(cards, quantity)
+    return series
+
+
+def _equally_spaced(cards: Cards) -> _Series:
+    values, line = _block(cards, "ACCEL")
     stated = find(
-        rf"SPACED AT +({_SIZE}) +SEC[.,]? +(?:IN|\(UNITS:) *([^\s)]+?)\.?(?:[\s)]|$)",
+        rf"SPACED AT +({SIZE}) +SEC[.,]? +(?:IN|\(UNITS:) *([^\s)]+?)\.?(?:[\s)]|$)",
         line,
         "the time step and the unit of the accelerations",
     )
@@ -163,24 +181,14 @@ def _block(cards: Cards, quantity: str) -> tuple[Array, str]:
         raise BadFile(
             f"the file is truncated or was edited: it lacks 'points of {quantity.lower()}'"
         )
-    return cards.numbers(int(declared[1]), stated_layout(line) or CardFormat(8, 10), "values"), line
-
-
-def _stated(label: str, text: str) -> float | None:
-    match = re.search(rf"{label} *= *({NUMBER})", text)
-    return number(match[1].rstrip(","), label) if match else None
-
-
-def _place(text: str) -> tuple[float | None, float | None]:
-    if not (place := re.search(_PLACE, text)):
-        return None, None
-    latitude, longitude = (float(place[at]) * (-1 if place[at + 1] in "SW" else 1) for at in (1, 3))
-    return latitude, longitude
+    # Where no format is stated, there are eight to a line, in fields of nine or of ten.
+    layout = stated_layout(line) or CardFormat(8, 9 if len(cards.peek().rstrip()) == 72 else 10)
+    return cards.numbers(int(declared[1]), layout, "values"), line
 
 
 def _time(label: str, text: str) -> datetime | None:
     match = re.search(label + _TIME, text)
-    if not match or match[7] not in _ZONE_HOURS:
+    if not match or match[7] not in ZONE_HOURS:
         return None
     month, day, year, hour, minute = map(int, match.groups()[:5])
     if year < 100:
@@ -189,15 +197,7 @@ def _time(label: str, text: str) -> datetime | None:
     if not month or not day:
         return None
     local = utc(year, month, day, hour, minute, float(match[6] or 0))
-    return shifted(local, -3600 * _ZONE_HOURS[match[7]])
-
-
-def _corners_hz(text: str) -> tuple[float | None, float | None]:
-    """The 3 dB points; of an Ormsby filter's ramps, the ends at which it passes everything."""
-    band = re.search(
-        rf"FILTERED WITH .* AT +(?:{_SIZE} *- *)?({_SIZE}) +(?:HZ +)?AND +({_SIZE})", text
-    )
-    return (positive(float(band[1])), positive(float(band[2]))) if band else (None, None)
+    return shifted(local, -3600 * ZONE_HOURS[match[7]])
 
 
 def _event(text: str, name: str, contents: Contents) -> str | None:
@@ -206,14 +206,14 @@ def _event(text: str, name: str, contents: Contents) -> str | None:
     agency = re.search(r"ORIGIN *\((\w+)\)", text)
     hypocentre = re.search(r"^HYPOCENTER.*", text, re.MULTILINE)
     line = hypocentre[0] if hypocentre else ""
-    latitude, longitude = _place(line)
+    latitude, longitude = lettered_place(line)
     origin = Origin(
         agency=agency[1] if agency else "CSMIP",
         time=time,
         latitude=latitude,
         longitude=longitude,
-        depth_km=_stated(r"\bH", line),
+        depth_km=stated_number(r"\bH", line),
     )
-    sizes = [(kind, _stated(rf"\b{kind.upper()}", line)) for kind in ("Mw", "Ms", "ML")]
+    sizes = [(kind, stated_number(rf"\b{kind.upper()}", line)) for kind in ("Mw", "Ms", "ML")]
     known_as = None if name.upper().startswith(("RECORD OF", "RCRD OF")) else name
     return add_event(contents, time_alias("CSMIP", time), origin, sizes, known_as)

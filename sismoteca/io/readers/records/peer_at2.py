@@ -4,7 +4,7 @@ import re
 
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, SourceFile, Trace
-from sismoteca.io.parsing.channels import orientation, seed_sensor
+from sismoteca.io.parsing.channels import location_code, orientation, seed_sensor
 from sismoteca.io.parsing.checks import checked
 from sismoteca.io.parsing.numbers import NUMBER, count, declared_samples, free_format, number
 from sismoteca.io.parsing.text import decode, head
@@ -17,6 +17,7 @@ _SIZES = (
 _TITLE = re.compile(r"(PEER|PACIFIC ENGINEERING).*STRONG.MOTION DATA", re.IGNORECASE)
 # "Landers, 6/28/1992, " today; "SAN FERNANDO 02/09/71 14:00, " in the old header.
 _EARTHQUAKE = re.compile(r"(.*?)[\s,]*\b(\d{1,4}[/-]\d\d?[/-]\d{1,4}(?:[\s,]+[\d:]{4,8}(?=,.*,))?)")
+_SEED_NAME = re.compile(r"([BCDEFGHS][HLN][ENZ123])[._]?(\w\w|--)")  # BH100 is BH1 at location 00
 _OTHER_SERIES = {"VELOCITY": "VT2", "DISPLACEMENT": "DT2"}
 
 
@@ -39,6 +40,8 @@ def read(file: SourceFile) -> Contents:
     first_line = text.count("\n", 0, len(text) - len(parts[4])) + 1
     values = free_format(parts[4], first_line, contents.warnings)
     earthquake, date, station, channel = record_names(names)
+    seed = _SEED_NAME.fullmatch(channel)
+    channel, location = (seed[1], location_code(seed[2])) if seed else (channel, "")
     azimuth_deg, dip_deg = orientation(channel)
     trace = Trace(
         samples=declared_samples(values, count(size[1], "NPTS"), contents.warnings) * factor,
@@ -46,6 +49,7 @@ def read(file: SourceFile) -> Contents:
         dt_s=number(size[2], "DT"),
         station=station,
         station_name=station or None,
+        location=location,
         sensor=seed_sensor(channel) if dip_deg is not None else "",
         channel=channel,
         azimuth_deg=azimuth_deg,

@@ -64,7 +64,7 @@ def read(file: SourceFile) -> Contents:
     contents = Contents()
     unit, factor = _unit(integers.get("idep"), values, contents.warnings)
     reference = _reference_time(integers)
-    azimuth_deg, dip_deg = _orientation(floats, texts["kcmpnm"])
+    azimuth_deg, dip_deg = _orientation(floats, texts["kcmpnm"], contents.warnings)
     trace = Trace(
         samples=values * factor,
         unit=unit,
@@ -178,13 +178,18 @@ def _reference_time(integers: dict[str, int]) -> datetime | None:
     return None if (year, day) == (1970, 1) else shifted(new_year, (day - 1) * 86400)
 
 
-def _orientation(floats: dict[str, float], channel: str) -> Orientation:
+def _orientation(floats: dict[str, float], channel: str, warnings: list[str]) -> Orientation:
     named = seed_orientation(channel)
     dip_deg = floats["cmpinc"] - 90 if "cmpinc" in floats else named.dip_deg
-    # Converters often copy SEED's dip into CMPINC, which counts from the vertical: -90 on a
+    # Converters often copy SEED's dip into CMPINC, which counts from the vertical: -90 or 90 on a
     # vertical, 0 on a horizontal.
-    if dip_deg == -180 or (dip_deg == -90 and named.dip_deg == 0):
-        dip_deg += 90
+    if dip_deg == -180 or (dip_deg, named.dip_deg) in ((-90, 0), (0, -90)):
+        dip_deg = floats["cmpinc"]
+        if dip_deg != -90:  # the other two are also what a mislabelled channel would show
+            warnings.append(
+                f"CMPINC is {dip_deg:g}, which contradicts the name {channel}: "
+                "it is taken as SEED's dip, and the name is believed"
+            )
         if floats.get("cmpaz") == 0 and named.azimuth_deg != 0:
             return Orientation(named.azimuth_deg, dip_deg)  # both were merely left at zero
     return Orientation(floats.get("cmpaz", named.azimuth_deg), dip_deg)
