@@ -10,7 +10,7 @@ from sismoteca.archive.meanings import FlatfileDictionary
 from sismoteca.archive.query import run_query
 from sismoteca.archive.selection import Selection, find_release
 from sismoteca.errors import SismotecaError
-from sismoteca.io.writers.output import replacing
+from sismoteca.io.writers.output import replacing, write_text
 from sismoteca.io.writers.tables import dictionary_table, with_names, write_table
 
 _TABLES = {
@@ -45,12 +45,12 @@ def write_release(connection: Connection, name: str, folder: Path) -> list[Path]
             write_table(chunks, out, file.rpartition(".")[2])
     texts = {"recipe.toml": release.recipe, "region.toml": release.region}
     for file, text in (texts | {"CITATION.cff": release.citation}).items():
-        (folder / file).write_text(text, encoding="utf-8")
+        write_text(folder / file, text)
 
     sums = {path.name: _sha256(path) for path in sorted(folder.iterdir())}
     if sums["flatfile.csv"] != release.csv_sha256:
         raise SismotecaError(f"the flatfile of {name} is not what it was: run `sismoteca verify`")
-    (folder / "SHA256SUMS").write_text("".join(f"{sums[file]}  {file}\n" for file in sums))
+    write_text(folder / "SHA256SUMS", "".join(f"{sums[file]}  {file}\n" for file in sums))
     return sorted(folder.iterdir())
 
 

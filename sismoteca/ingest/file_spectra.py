@@ -23,10 +23,16 @@ from sismoteca.io.contents import Flags, SourceFile
 from sismoteca.io.inputs import list_files, open_inputs
 from sismoteca.motion.periods import NGA_PERIODS_S
 from sismoteca.motion.processing.recipe import Recipe
+from sismoteca.motion.processing.screening import amplitude_problem
 from sismoteca.motion.spectra import response_spectra
 from sismoteca.motion.units import Array
 
 log = logging.getLogger(__name__)
+
+_NO_DIRECTIONS = (
+    "nothing says which channels are horizontal: give only those two, head the columns as in "
+    "'time NS EW UD', or end the files' names so (x_NS.txt)"
+)
 
 
 def spectra(
@@ -77,16 +83,20 @@ def read_motion(paths: list[Path], flags: Flags) -> tuple[dict[str, Array], floa
         traces.sort(key=lambda trace: trace.start_time)
     elif any(trace.start_time for trace in traces):
         raise SismotecaError("only some of the files have a start time, so they cannot be aligned")
+    _take_as_horizontal(traces)
     plan = plan_record("", traces, {"": responses}, [], Recipe())
     if plan.job is None:
         causes = [f.message for f in plan.findings if f.code != "no_second_horizontal"]
-        cause = next(iter(causes), "nothing says which channels are horizontal")
+        cause = next(iter(causes), _NO_DIRECTIONS)
         raise SismotecaError(f"{traces[0].file_name}: {cause.replace('waiting for', 'it needs')}")
     job = _in_given_order(plan.job, order)
     assembled = assemble(job, files)
     motion = {}
     for role, component in assembled.components.items():
         channel, samples = job.channels[role], component.acceleration_m_s2
+        if problem := amplitude_problem(samples, job.recipe.checks):
+            name = next(t.file_name for t in traces if t.channel == channel.name)
+            raise SismotecaError(f"{name}: {problem.message}")
         offset = float(np.median(samples))
         if responses and traces[0].unit != "m/s2":
             samples = samples - offset  # a digitiser's zero is arbitrary
@@ -126,6 +136,14 @@ def _read(paths: list[Path], flags: Flags) -> tuple[list[Any], list[Any], Stored
         ]
     stations = {trace.station for trace in traces}
     return traces, [each for each in responses if each.station in stations], files
+
+
+def _take_as_horizontal(traces: list[Any]) -> None:
+    """Channels that point in no stated direction, unless there are too many to be the pair."""
+    unknown = [trace for trace in traces if trace.dip_deg is None and not trace.auxiliary]
+    if len({trace.channel for trace in traces if not (trace.dip_deg or trace.auxiliary)}) <= 2:
+        for trace in unknown:
+            trace.dip_deg = 0.0
 
 
 def _in_given_order(job: RecordJob, names: list[str]) -> RecordJob:

@@ -20,6 +20,7 @@ from sismoteca.io.parsing.intensities import scale_named
 from sismoteca.io.tables.columns import listed
 from sismoteca.io.tables.coordinates import utm_zone
 from sismoteca.io.tables.zones import told_zone
+from sismoteca.io.parsing.units import units_by_channel
 from sismoteca.motion.components import COMPONENTS
 from sismoteca.motion.units import M_S2_PER_UNIT
 from sismoteca.parallel import Workers, progress
@@ -47,6 +48,8 @@ def checked_flags(given: dict[str, Any]) -> Flags:
         told_zone(flags.time_zone)
     if flags.utm_zone:
         utm_zone(flags.utm_zone)
+    if flags.response_units:
+        units_by_channel(flags.response_units)
     if flags.scale:
         flags = replace(flags, scale=scale_named(flags.scale))
     lowered = {name: getattr(flags, name) for name in ("units", "component")}

@@ -28,6 +28,7 @@ class Flags:
     time_zone: str | None = None  # of a table's times that name none: America/Santiago, UTC-3
     utm_zone: str | None = None  # of a table's northings and eastings: 19S
     damping: float | None = None  # of a flatfile's spectra, where it does not say
+    response_units: str | None = None  # "m/s2" or "HN=m/s2,HH=m/s", in place of the file's labels
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ from typing import IO, Any, overload
 
 from sismoteca.errors import BadFile
 from sismoteca.io import limits
+from sismoteca.io.unread import NUMPY_ARRAYS
 
 PathLike = str | os.PathLike[str]
 Paths = PathLike | Iterable[PathLike]
@@ -212,6 +213,8 @@ def _open(file: IO[bytes], path: str, at: datetime, budget: _Budget) -> Iterator
         return _tar_members(file, path, at, budget)
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08")):
         archive = zipfile.ZipFile(file)
+        if (names := archive.namelist()) and all(name.endswith(".npy") for name in names):
+            raise BadFile(NUMPY_ARRAYS)
         documents = {"[Content_Types].xml", "xl/workbook.xml", "META-INF/manifest.xml"}
         return (
             None if documents & {*archive.namelist()} else _zip_members(archive, path, at, budget)

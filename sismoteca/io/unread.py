@@ -9,15 +9,16 @@ _WAVEFORMS = _BY_OBSPY + "obspy.read(FILE).write('out.mseed')"
 _EVENTS = _BY_OBSPY + "obspy.read_events(FILE).write('out.xml', 'QUAKEML')"
 _TABLE = "save its table as CSV or .xlsx"
 _NEVER_OPENED = "it is never opened, because loading one can run any code. "
+_AS_COLUMNS = "Write a record as columns of text, with numpy.savetxt"
+
+NUMPY_ARRAYS = (
+    f"this is a set of NumPy arrays (.npz); {_NEVER_OPENED}For SIBER-RISK's records, give the .mat "
+    f"of the same earthquake. {_AS_COLUMNS}"
+)
 
 # By a pattern for the first bytes.
 _BINARY = (
-    (
-        rb"\x93NUMPY",
-        "a NumPy array (.npy, or a part of an .npz)",
-        _NEVER_OPENED + "For SIBER-RISK's records, give the .mat of the same earthquake; "
-        "otherwise write columns of text with numpy.savetxt",
-    ),
+    (rb"\x93NUMPY", "a NumPy array (.npy)", _NEVER_OPENED + _AS_COLUMNS),
     (rb"\x80[\x02-\x05][\x95c(}\]]", "a Python pickle", _NEVER_OPENED + "Write its data as text"),
     (rb"MATLAB 7\.3 MAT-file", "a MATLAB 7.3 file", "save it again with save(FILE, '-v7')"),
     (rb"\x55\x3a\x01\x00|\x3a\x55\x00\x01", "a SEG-2 shot", "give it to `site dispersion`"),

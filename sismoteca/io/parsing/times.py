@@ -80,6 +80,13 @@ def shifted(time: datetime, seconds: float) -> datetime:
         raise BadFile(f"a time offset of {seconds:g} s is impossible") from None
 
 
+def from_nanoseconds(since_1970: int) -> datetime:
+    try:
+        return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(microseconds=(since_1970 + 500) // 1000)
+    except OverflowError:
+        raise BadFile("a start time is impossible") from None
+
+
 def parse_time(text: str, order: DateOrder | None = None) -> datetime:
     """A date with an optional time, which is UTC unless it names another zone."""
     return parse_moment(text, order).time

@@ -1,6 +1,7 @@
 """Units of motion. A unit is matched whole: M/S is not the start of M/S**2."""
 
 import re
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from sismoteca.errors import BadFile
@@ -8,6 +9,8 @@ from sismoteca.io.parsing.text import excerpt, fold
 from sismoteca.motion.units import G_M_S2
 
 Quantity = Literal["acceleration", "velocity", "displacement"]
+
+OVERRULE = "if only its labels are wrong, ingest the response again with --response-units"
 
 M_PER_UNIT = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9, "in": 0.0254}
 
@@ -54,6 +57,40 @@ def m_s2_per(text: str) -> float:
     if unit.quantity != "acceleration":
         raise BadFile(f"the unit {excerpt(text)} is of {unit.quantity}, not of acceleration")
     return unit.in_si
+
+
+def units_by_channel(option: str) -> dict[str, str]:
+    """--response-units, by the start of a channel's code. A bare unit is under ""."""
+    units = {}
+    for item in option.split(","):
+        prefix, _, unit = (part.strip() for part in item.rpartition("="))
+        if motion_unit(unit) is None:
+            raise BadFile(f"--response-units takes m/s2, m/s or HN=m/s2, not {excerpt(item)}")
+        units[prefix.upper()] = unit
+    return units
+
+
+def overruled_units(option: str | None, channels: Iterable[str]) -> dict[str, str]:
+    """The unit of motion that the curator gives each of a file's channels, if any."""
+    if not option:
+        return {}
+    units = units_by_channel(option)
+    prefixes = {
+        channel: max(fitting, key=len)
+        for channel in channels
+        # A bare unit is not for the clocks, voltages and pressures of an inventory.
+        if (fitting := [p for p in units if channel.startswith(p) and (p or is_seismic(channel))])
+    }
+    if len({channel[1:2] for channel, prefix in prefixes.items() if not prefix}) > 1:
+        raise BadFile(
+            f"it has several kinds of sensor ({', '.join(sorted(prefixes))}): say which is meant, "
+            f"as in --response-units HN={units['']}"
+        )
+    return {channel: units[prefix] for channel, prefix in prefixes.items()}
+
+
+def is_seismic(channel: str) -> bool:
+    return channel[1:2] in ("H", "L", "N")
 
 
 def is_counts(text: str) -> bool:

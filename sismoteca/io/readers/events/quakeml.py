@@ -23,26 +23,35 @@ def recognises(file: SourceFile) -> bool:
 def read(file: SourceFile) -> Contents:
     def read_event(event: Element) -> EventReport:
         try:
-            return _event(event, file.flags.agency or "")
+            return _event(event, file.flags.agency or "", warnings)
         except BadFile as error:
             raise BadFile(f"event {excerpt(_alias(event))}: {error}") from error
 
+    warnings: list[str] = []
     events = parse_xml(file.data).iterfind(".//eventParameters/event")
     contents = earthquakes.catalogue(enumerate(events, 1), read_event)
+    contents.warnings += warnings
     _drop_depths_not_in_metres(contents)
     return contents
 
 
-def _event(event: Element, given_agency: str) -> EventReport:
+def _event(event: Element, given_agency: str, warnings: list[str]) -> EventReport:
     earthquakes.require_earthquake(text_of(event, "type"))
     agency = _agency(event) or given_agency
-    origins = _preferred_first(event, "origin", "preferredOriginID")
-    if not origins:
-        raise BadFile("it has no origin")
     alias = _alias(event)
+    origins, claims, faults = [], [], []
+    for origin in _preferred_first(event, "origin", "preferredOriginID"):
+        try:
+            claims.append(_origin(origin, agency))
+            origins.append(origin)
+        except BadFile as error:
+            faults.append(str(error))
+    if not origins:
+        raise BadFile(faults[0] if faults else "it has no origin")
+    warnings += [f"event {excerpt(alias)}: an origin is left out: {fault}" for fault in faults]
     report = EventReport(
         aliases=[alias] if alias else [],
-        origins=[_origin(origin, agency) for origin in origins],
+        origins=claims,
         name=_name(event, alias),
         synthetic=_inner(event, "comment", "text") == "SYNTHETIC",
     )
@@ -82,12 +91,14 @@ def _preferred_first(event: Element, tag: str, pointer: str) -> list[Element]:
 
 
 def _origin(origin: Element, event_agency: str) -> Origin:
+    if not (time := _inner(origin, "time", "value")):
+        raise BadFile("its origin has no time")
     depth_m = _number(origin, "depth")
     # ObsPy keeps the agency of an ndk file's hypocentre in a comment.
     comment = _inner(origin, "comment", "text").partition("Hypocenter catalog:")[2]
     return earthquakes.origin(
         _agency(origin) or comment or event_agency,
-        parse_time(_inner(origin, "time", "value")),
+        parse_time(time),
         _number(origin, "latitude"),
         _number(origin, "longitude"),
         None if depth_m is None else depth_m / 1000,

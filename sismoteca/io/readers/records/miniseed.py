@@ -1,11 +1,14 @@
-"""miniSEED 2. ObsPy decodes the samples; a cut file is caught here, since it would pass."""
+"""miniSEED 2, which ObsPy decodes, and miniSEED 3, which pymseed does.
+
+ObsPy would pass a cut file, so version 2's records are walked here first.
+"""
 
 import io
 import re
 import struct
 import warnings
-from datetime import UTC, timedelta
-from typing import Any
+from datetime import timedelta
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +17,8 @@ from sismoteca.io.contents import Contents, SourceFile, Trace
 from sismoteca.io.limits import check_samples
 from sismoteca.io.parsing.channels import location_code, seed_orientation, seed_sensor
 from sismoteca.io.parsing.checks import checked
-from sismoteca.io.parsing.times import utc
+from sismoteca.io.parsing.header_claims import warn_once
+from sismoteca.io.parsing.times import from_nanoseconds, utc
 
 _RECORD_START = re.compile(rb"[\d \0]{6}[DRQM][ \0][ -~\0]{12}")
 _FILLER = re.compile(rb"[\d \0]{6}[ \0]{122}")  # blank, between or after the records
@@ -22,8 +26,17 @@ _VERSION_3 = b"MS\x03"
 _FIXED_HEADER_BYTES = 48
 _LEAST_RECORD_BYTES = 128
 _GROUND_MOTION_INSTRUMENTS = "HLNPGXY"  # the second letter of a SEED channel code
+_FLOAT_ENCODINGS = (4, 5)
 # Bytes a sample in the encodings that are not compressed.
 _SAMPLE_BYTES = {0: 1, 1: 2, 2: 3, 3: 4, 4: 4, 5: 8, 12: 3, 13: 2, 14: 2, 16: 2, 30: 2, 32: 2}
+
+
+class _Run(NamedTuple):
+    codes: tuple[str, ...]  # network, station, location and channel
+    start_ns: int
+    rate_hz: float
+    samples: np.ndarray
+    floating: bool  # as stored: the gain-ranged encodings are counts, though decoded to floats
 
 
 def recognises(file: SourceFile) -> bool:
@@ -31,15 +44,14 @@ def recognises(file: SourceFile) -> bool:
 
 
 def read(file: SourceFile) -> Contents:
-    if file.data.startswith(_VERSION_3):
-        raise BadFile("this is miniSEED 3; convert it to miniSEED 2")
     contents = Contents()
+    version_3 = file.data.startswith(_VERSION_3)
     runs = []
-    for run in _decode(_distinct_records(file.data)):
-        if run.data.dtype.kind in "if" and run.stats.sampling_rate > 0 and len(run.data):
+    for run in _decode_version_3(file.data) if version_3 else _decode(_distinct_records(file.data)):
+        if run.samples.dtype.kind in "if" and run.rate_hz > 0 and len(run.samples):
             runs.append(_trace(run))
-        elif (skipped := f"{run.id} is a log or is empty: skipped") not in contents.warnings:
-            contents.warnings.append(skipped)
+        else:
+            warn_once(contents, f"{'.'.join(run.codes)} is a log or is empty: skipped")
     contents.traces = [checked(trace) for trace in _join_abutting(runs)]
     return contents
 
@@ -110,7 +122,7 @@ def _record_length(data: bytes, start: int) -> int:
     raise BadFile(f"the record at byte {start} has no blockette 1000 to give its length")
 
 
-def _decode(records: bytes) -> Any:
+def _decode(records: bytes) -> list[_Run]:
     from obspy.io.mseed.core import _read_mseed  # obspy.read would search every plug-in
 
     with warnings.catch_warnings(record=True) as caught:
@@ -122,34 +134,59 @@ def _decode(records: bytes) -> Any:
     for message in (" ".join(str(warning.message).split()) for warning in caught):
         if re.search(r"integrity check|skip|will not be read|Not a SEED", message, re.IGNORECASE):
             raise BadFile(f"the file is corrupt: {message[:200]}")
-    return stream
+    return [
+        _Run(
+            tuple(run.stats[code] for code in ("network", "station", "location", "channel")),
+            run.stats.starttime.ns,
+            float(run.stats.sampling_rate),
+            run.data,
+            run.stats.mseed.encoding.startswith("FLOAT"),
+        )
+        for run in stream
+    ]
 
 
-def _trace(run: Any) -> Trace:
-    stats = run.stats
-    azimuth_deg, dip_deg = seed_orientation(stats.channel)
-    sensor = seed_sensor(stats.channel)
-    with np.errstate(invalid="ignore"):
-        samples = run.data.astype(np.float64)
+def _decode_version_3(data: bytes) -> list[_Run]:
+    """A run a record. Each has a checksum, which libmseed tests."""
+    import pymseed
+
+    runs: dict[tuple[object, ...], _Run] = {}
+    n_samples = 0
     try:
-        start_time = stats.starttime.datetime.replace(tzinfo=UTC)
-    except (ValueError, OverflowError):
-        raise BadFile(f"{run.id} has an impossible start time") from None
+        for record in pymseed.MS3Record.from_buffer(data, unpack_data=True):
+            check_samples(n_samples := n_samples + record.numsamples)
+            numeric = record.numsamples and record.sampletype != "t"
+            samples = record.np_datasamples.copy() if numeric else np.empty(0)
+            codes = pymseed.sourceid2nslc(record.sourceid)
+            floating = record.encoding in _FLOAT_ENCODINGS
+            run = _Run(codes, record.starttime, record.samprate, samples, floating)
+            runs.setdefault((*run[:3], samples.tobytes()), run)  # some are sent twice
+    except (pymseed.MiniSEEDError, ValueError) as error:
+        cause = " ".join(str(error).split())[:200]
+        raise BadFile(f"the file is truncated or corrupt: {cause}") from error
+    return list(runs.values())
+
+
+def _trace(run: _Run) -> Trace:
+    network, station, location, channel = run.codes
+    azimuth_deg, dip_deg = seed_orientation(channel)
+    sensor = seed_sensor(channel)
+    with np.errstate(invalid="ignore"):
+        samples = run.samples.astype(np.float64)
     return Trace(
         samples=samples,
-        # The gain-ranged encodings are counts too, though they are decoded to floats.
-        unit="unknown" if stats.mseed.encoding.startswith("FLOAT") else "counts",
-        dt_s=float(stats.delta),
-        start_time=start_time,
-        network=stats.network,
-        station=stats.station,
-        location=location_code(stats.location),
+        unit="unknown" if run.floating else "counts",
+        dt_s=1 / run.rate_hz,
+        start_time=from_nanoseconds(run.start_ns),
+        network=network,
+        station=station,
+        location=location_code(location),
         sensor=sensor,
-        channel=stats.channel,
+        channel=channel,
         azimuth_deg=azimuth_deg,
         dip_deg=dip_deg,
         auxiliary=bool(sensor) and sensor[1] not in _GROUND_MOTION_INSTRUMENTS,
-        synthetic=stats.network == "SY",  # the FDSN's code for synthetic seismograms
+        synthetic=network == "SY",  # the FDSN's code for synthetic seismograms
     )
 
 

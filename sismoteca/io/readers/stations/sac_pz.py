@@ -17,7 +17,14 @@ from sismoteca.io.parsing.channels import location_code, seed_orientation
 from sismoteca.io.parsing.numbers import count, number, optional_number
 from sismoteca.io.parsing.text import decode, excerpt, head
 from sismoteca.io.parsing.times import parse_time
-from sismoteca.io.parsing.units import MotionUnit, is_counts, motion_unit
+from sismoteca.io.parsing.units import (
+    M_PER_UNIT,
+    OVERRULE,
+    MotionUnit,
+    is_counts,
+    motion_unit,
+    overruled_units,
+)
 
 _KEYWORD = re.compile(r"^[ \t]*(?:ZEROS|POLES)[ \t]+\d+[ \t]*$", re.MULTILINE | re.IGNORECASE)
 _LABEL = re.compile(r"^\* *(?:CHANNEL|STATION) *\(K[A-Z]+\) *:", re.MULTILINE | re.IGNORECASE)
@@ -39,6 +46,10 @@ class _Block:
         value = self.labels.get(name, "")
         return "" if value.lower() in ("none", "n/a") else value
 
+    @property
+    def channel(self) -> str:
+        return self.label("CHANNEL") or self.label("COMPONENT")
+
 
 def recognises(file: SourceFile) -> bool:
     start = head(file.data)
@@ -49,8 +60,10 @@ def read(file: SourceFile) -> Contents:
     contents = Contents()
     text = decode(file.data)
     _check_is_whole(text)
-    for block in _blocks(text):
-        response = _response(block, contents.warnings)
+    blocks = _blocks(text)
+    given = overruled_units(file.flags.response_units, (block.channel for block in blocks))
+    for block in blocks:
+        response = _response(block, given.get(block.channel), contents.warnings)
         contents.responses.append(response)
         if (claim := _station(block, response)) not in contents.stations:
             contents.stations.append(claim)
@@ -102,14 +115,14 @@ def _roots(block: _Block, section: str) -> list[complex]:
     return listed + [0j] * (declared - len(listed))
 
 
-def _response(block: _Block, warnings: list[str]) -> Response:
+def _response(block: _Block, given_unit: str | None, warnings: list[str]) -> Response:
     if block.constant is None:
         raise BadFile("the file is truncated: it has no CONSTANT")
-    channel = block.label("CHANNEL") or block.label("COMPONENT")
+    channel = block.channel
     if not (block.label("STATION") and channel):
         raise BadFile("the poles and zeros have no '*' header that names their station and channel")
-    if (output := block.label("OUTPUT UNIT")) and not is_counts(output):
-        raise BadFile(f"the output unit is {excerpt(output)}, not counts")
+    if (output := block.label("OUTPUT UNIT")) and not (given_unit or is_counts(output)):
+        raise BadFile(f"the output unit is {excerpt(output)}, not counts; {OVERRULE}")
     response = Response(
         network=block.label("NETWORK"),
         station=block.label("STATION"),
@@ -126,8 +139,25 @@ def _response(block: _Block, warnings: list[str]) -> Response:
         dip_deg=checks.dip_deg(_dip_deg(block, channel)),
         sensor_depth_m=optional_number(block.label("DEPTH"), "DEPTH"),
     )
+    if given_unit:
+        _relabel(response, block, given_unit)
     _set_gain(response, block, block.constant, warnings)
     return response
+
+
+def _relabel(response: Response, block: _Block, given: str) -> None:
+    """The sensor measures `given`. Its zeros at the origin show what CONSTANT is a gain to."""
+    unit = _unit(given)
+    if unit.quantity == "displacement":  # then it is the INPUT UNIT that was given
+        response.input_unit = given
+        return
+    own_zeros = 2 if unit.quantity == "velocity" else 0
+    added = min(max(response.zeros_rad_s.count(0j) - own_zeros, 0), _DERIVATIVE[unit.quantity])
+    length = next((name for name, metres in M_PER_UNIT.items() if metres == unit.in_si), None)
+    per_time = ("", "/s", "/s2")[_DERIVATIVE[unit.quantity] - added]
+    response.input_unit = length + per_time if length else given
+    if sensitivity := block.label("SENSITIVITY").partition("(")[0].strip():
+        block.labels["SENSITIVITY"] = f"{sensitivity} ({given})"
 
 
 def _set_gain(response: Response, block: _Block, constant: float, warnings: list[str]) -> None:
@@ -173,9 +203,9 @@ def _unit(text: str) -> MotionUnit:
     if unit := motion_unit(text):
         return unit
     raise BadFile(
-        f"the unit {excerpt(text)} is not a unit of motion that Sismoteca knows"
+        f"the unit {excerpt(text)} is not a unit of motion that Sismoteca knows; {OVERRULE}"
         if text
-        else "the header has no INPUT UNIT"
+        else "the header has no INPUT UNIT; give the sensor's with --response-units"
     )
 
 

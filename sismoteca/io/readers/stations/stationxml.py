@@ -12,9 +12,10 @@ from sismoteca.io.parsing.numbers import optional_number
 from sismoteca.io.parsing.safe_xml import has_element, parse_xml, text_of
 from sismoteca.io.parsing.text import excerpt
 from sismoteca.io.parsing.times import parse_time
-from sismoteca.io.parsing.units import is_counts, motion_unit
+from sismoteca.io.parsing.units import OVERRULE, is_counts, is_seismic, motion_unit, overruled_units
 
 _RAD_S_PER_ROOT_UNIT = {"LAPLACE (RADIANS/SECOND)": 1.0, "LAPLACE (HERTZ)": 2 * math.pi}
+_UNNAMED = ("", "none", "null", "unknown", "n/a")
 _GAIN_TOLERANCE = 0.05
 
 
@@ -24,13 +25,16 @@ def recognises(file: SourceFile) -> bool:
 
 def read(file: SourceFile) -> Contents:
     contents = Contents()
-    for network in parse_xml(file.data).iterfind("Network"):
+    root = parse_xml(file.data)
+    given = overruled_units(file.flags.response_units, map(_code, root.iter("Channel")))
+    for network in root.iterfind("Network"):
         for station in network.iterfind("Station"):
             try:
                 claim = _station(_code(network), station)
                 contents.stations.append(claim)
                 for channel in station.iterfind("Channel"):
-                    contents.responses.append(_response(claim, channel, contents.warnings))
+                    unit = given.get(_code(channel))
+                    contents.responses.append(_response(claim, channel, unit, contents.warnings))
             except BadFile as error:
                 raise BadFile(f"station {_code(network)}.{_code(station)}: {error}") from error
     if not contents.stations:
@@ -57,7 +61,9 @@ def _station(network: str, station: Element) -> StationClaim:
     )
 
 
-def _response(station: StationClaim, channel: Element, warnings: list[str]) -> Response:
+def _response(
+    station: StationClaim, channel: Element, given_unit: str | None, warnings: list[str]
+) -> Response:
     start_time, end_time = _epoch(channel)
     response = Response(
         network=station.network,
@@ -66,7 +72,7 @@ def _response(station: StationClaim, channel: Element, warnings: list[str]) -> R
         channel=_code(channel),
         start_time=start_time,
         end_time=end_time,
-        input_unit=text_of(channel, "Response/InstrumentSensitivity/InputUnits/Name"),
+        input_unit=given_unit or text_of(channel, "Response/InstrumentSensitivity/InputUnits/Name"),
         quantity=None,
         counts_per_si_unit=None,
         sensitivity_frequency_hz=_number(channel, "Response/InstrumentSensitivity/Frequency"),
@@ -74,13 +80,13 @@ def _response(station: StationClaim, channel: Element, warnings: list[str]) -> R
         dip_deg=checks.dip_deg(_number(channel, "Dip")),
         sensor_depth_m=_number(channel, "Depth"),
     )
-    if doubt := _set_gain(response, channel):
+    if doubt := _set_gain(response, channel, overruled=bool(given_unit)):
         name = ".".join((station.network, station.station, response.location, response.channel))
         warnings.append(f"{name}: {doubt}")
     return response
 
 
-def _set_gain(response: Response, channel: Element) -> str | None:
+def _set_gain(response: Response, channel: Element, overruled: bool) -> str | None:
     """Fills in the gain and the sensor's roots, and returns what is doubtful about them."""
     sensitivity = _number(channel, "Response/InstrumentSensitivity/Value")
     if not sensitivity:
@@ -88,11 +94,11 @@ def _set_gain(response: Response, channel: Element) -> str | None:
     unit = motion_unit(response.input_unit)
     if unit is None:
         # Channels of voltage, pressure and the like are normal in an inventory.
-        is_seismic = response.channel[1:2] in ("H", "L", "N")
-        return f"the unit {excerpt(response.input_unit)} is not known" if is_seismic else None
-    output = text_of(channel, "Response/InstrumentSensitivity/OutputUnits/Name")
-    if output and not is_counts(output):
-        return f"the sensitivity gives {excerpt(output)}, not counts, and is not used"
+        cause = f"the unit {excerpt(response.input_unit)} is not known; {OVERRULE}"
+        return cause if is_seismic(response.channel) else None
+    if not overruled and (output := _output_unit(channel)) and not is_counts(output):
+        response.input_unit += f" to {output}"
+        return f"the sensitivity gives {excerpt(output)}, not counts, and is not used; {OVERRULE}"
     response.quantity, response.counts_per_si_unit = unit.quantity, sensitivity / unit.in_si
 
     stages = channel.findall("Response/Stage")
@@ -100,6 +106,8 @@ def _set_gain(response: Response, channel: Element) -> str | None:
     if sensor is None:
         return None
     sensor_unit = motion_unit(text_of(sensor, "InputUnits/Name"))
+    if overruled and stages[0].find("PolesZeros") is sensor:
+        sensor_unit = sensor_unit if sensor_unit and sensor_unit.quantity == unit.quantity else unit
     if sensor_unit is None:
         return None  # a filter further down the chain
     if sensor_unit.quantity != unit.quantity:
@@ -115,6 +123,13 @@ def _set_gain(response: Response, channel: Element) -> str | None:
             f"{response.counts_per_si_unit:g}, which is used"
         )
     return None
+
+
+def _output_unit(channel: Element) -> str:
+    """That of the sensitivity, or where it has no name, of the last stage that has one."""
+    paths = "Response/Stage/*/OutputUnits/Name", "Response/InstrumentSensitivity/OutputUnits/Name"
+    names = [(each.text or "").strip() for path in paths for each in channel.iterfind(path)]
+    return next((name for name in reversed(names) if name.lower() not in _UNNAMED), "")
 
 
 def _root(element: Element) -> complex:
