@@ -84,7 +84,7 @@ def dry_run(paths: Inputs, **flags: Any) -> pd.DataFrame:
     **flags
         What the files do not say, as for `Archive.ingest`: `units`, `event`, `station`, `map`,
         `agency`, `date_order`, `dt`, `dataset`, `component`, `grid`, `scale`, `time_zone`,
-        `utm_zone` and `damping`.
+        `utm_zone`, `damping` and `response_units`.
 
     Returns
     -------

@@ -44,6 +44,7 @@ class IngestMethods(ArchiveBase):
             of its measures. `grid`: slab or dem. `scale`: that of intensities.
             `time_zone`: of a table's times, such as America/Santiago. `utm_zone`: of its
             northings and eastings, such as 19S. `damping`: of a flatfile's spectra, as a ratio.
+            `response_units`: the motion that a response takes to counts, in place of its labels.
 
         Returns
         -------

@@ -83,6 +83,10 @@ def ingest(
     damping: Annotated[
         float | None, typer.Option(help="Of a flatfile's spectra, if it does not say: 0.05.")
     ] = None,
+    response_units: Annotated[
+        str | None,
+        typer.Option(help="Gains are counts per this, whatever their labels: m/s2, or HN=m/s2."),
+    ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show how each file is understood, and store nothing.")
     ] = False,
@@ -97,6 +101,7 @@ def ingest(
     flags |= {"map": pairs(mapping, "FIELD=COLUMN"), "date_order": date_order, "dt": dt}
     flags |= {"dataset": dataset, "component": component, "grid": grid, "scale": scale}
     flags |= {"time_zone": time_zone, "utm_zone": utm_zone, "damping": damping}
+    flags |= {"response_units": response_units}
     if dry_run:
         from sismoteca.api import archive as api
 

@@ -10,6 +10,8 @@ class Orientation(NamedTuple):
     dip_deg: float | None = None  # 0 horizontal, -90 up
 
 
+GROUND_MOTION_INSTRUMENTS = "HLNPGXY"  # the second letter of a SEED channel code
+
 _UP, _DOWN, _HORIZONTAL = Orientation(None, -90.0), Orientation(None, 90.0), Orientation(None, 0.0)
 _NORTH, _EAST = Orientation(0.0, 0.0), Orientation(90.0, 0.0)
 _BY_SEED_LETTER = {"N": _NORTH, "E": _EAST, "Z": _UP} | dict.fromkeys("12RT", _HORIZONTAL)

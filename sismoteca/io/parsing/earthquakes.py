@@ -18,7 +18,7 @@ _EARTHQUAKE_TYPES = {
 }
 
 
-class NotAnEarthquake(BadFile):
+class NotAnEarthquake(Exception):
     """A sound entry for a blast, a landslide or a deleted event. Holds its type."""
 
 

@@ -19,6 +19,8 @@ def refusing_damage(what: str) -> Iterator[None]:
             yield
     except (BadFile, MemoryError):
         raise
+    except NotImplementedError as error:
+        raise BadFile(f"{what} has a part that is not read ({error}); give StationXML") from None
     except Exception as error:
         said = " ".join(str(error).split())[:160] or type(error).__name__
         raise BadFile(f"{what} is truncated or damaged: {said!r}") from None

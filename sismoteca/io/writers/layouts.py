@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from sismoteca.errors import SismotecaError
+from sismoteca.io.writers.asdf import asdf_files
+from sismoteca.io.writers.cosmos import cosmos_files
 from sismoteca.io.writers.obspy_layouts import mseed_files, sac_files
 from sismoteca.io.writers.output import Folder
 from sismoteca.io.writers.text_layouts import (
@@ -24,12 +26,15 @@ LAYOUTS: dict[str, Writer] = {
     "at2": at2_files,
     "esm": esm_files,
     "columns": columns_files,
+    "asdf": asdf_files,
+    "cosmos": cosmos_files,
 }
 # These have no header, so other programs read them and `ingest` cannot.
 _BARE: dict[str, Writer] = dict.fromkeys(("opensees", "etabs"), single_column_files)
 
 UNITS = {"mseed": "m/s2", "sac": "nm/s2", "at2": "g", "esm": "cm/s2", "columns": "m/s2"}
 UNITS |= dict.fromkeys(_BARE, "g")
+UNITS |= {"asdf": "m/s2", "cosmos": "cm/s2"}
 
 
 def find_layout(name: str) -> Writer:

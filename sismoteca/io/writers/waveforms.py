@@ -3,7 +3,7 @@
 import re
 import zlib
 from base64 import b32encode
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from sismoteca.errors import SismotecaError
@@ -18,6 +18,7 @@ class Header:
 
     dt_s: float
     start_time: datetime | None = None
+    clock_trusted: bool = True
     processed: bool = True
     synthetic: bool = False
     scale: float | None = None  # by which the recorded samples were multiplied
@@ -26,6 +27,7 @@ class Header:
     network: str = ""
     station: str = ""
     location: str = ""
+    sensor: str = ""
     station_name: str | None = None
     latitude: float | None = None
     longitude: float | None = None
@@ -33,6 +35,7 @@ class Header:
     sensor_depth_m: float | None = None
     housing: str | None = None  # "borehole" or "structure": known not to be free field
     vs30_m_s: float | None = None
+    vs30_measured: bool | None = None
 
     event: str = ""  # a catalogue's id for it, or any short label
     event_name: str | None = None
@@ -42,7 +45,13 @@ class Header:
     event_longitude: float | None = None
     depth_km: float | None = None
     mw: float | None = None
+    tectonic_class: str | None = None
+    mechanism_deg: tuple[float, float, float] | None = None  # strike, dip and rake
     repi_km: float | None = None
+
+    # Its provenance, for the layouts that have a place for it.
+    source_files: dict[str, str] = field(default_factory=dict)  # names, by SHA-256
+    history: dict[str, str] = field(default_factory=dict)  # such as "recipe"
 
     @property
     def is_altered(self) -> bool:
@@ -76,6 +85,9 @@ class Channel:
         if self.vertical:
             return orientation(self.name).dip_deg == -90
         return orientation(self.name) == (self.azimuth_deg and self.azimuth_deg % 360, 0)
+
+
+Waveforms = tuple[Header, list[Channel]]
 
 
 def seed_codes(channels: list[Channel]) -> list[str]:

@@ -87,7 +87,7 @@ def _grid(variables: dict[str, _Variable]) -> tuple[str, Array, Array, np.ndarra
     either_way = (north, east), (east, north)
     names = [name for name, each in variables.items() if each.dimensions in either_way]
     if not (north and east and names):
-        raise BadFile("no variable of it is a grid by latitude and longitude")
+        raise BadFile("it is not ASDF, and no variable of it is a grid by latitude and longitude")
     names = [name for name in names if name.lower() in _PREFERRED] or names
     if len(names) > 1:
         raise BadFile(f"it holds several grids ({excerpt(', '.join(names))}); keep one")

@@ -7,6 +7,7 @@ are handed to ObsPy, so a fault among the phase readings costs no earthquake.
 import io
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import Any
 
 from sismoteca.errors import BadFile
@@ -22,13 +23,20 @@ _ID = re.compile(r"ID:(\d{14})")
 
 
 def recognises(file: SourceFile) -> bool:
-    first = head(file.data, 512).lstrip("\n").partition("\n")[0]
+    lines = head(file.data, 1024).split("\n")
+    first = next((line for line in lines if line.strip() and not _is_remark(line)), "")
     return bool(_HYPOCENTRE.match(first)) and _line_type(first) == "1"
 
 
 def read(file: SourceFile) -> Contents:
     lines = decode(file.data).split("\n")
+    for index in takewhile(lambda at: _is_remark(lines[at]), range(len(lines))):
+        lines[index] = ""
     return earthquakes.catalogue(_entries(lines), lambda entry: _event(entry, file.flags.agency))
+
+
+def _is_remark(line: str) -> bool:
+    return line.lstrip().startswith("#")
 
 
 def _line_type(line: str) -> str:
@@ -38,6 +46,8 @@ def _line_type(line: str) -> str:
 def _entries(lines: list[str]) -> Iterator[tuple[int, list[str]]]:
     """Events are apart by blank lines. A compact file has none, and a line for each."""
     written = [index for index, line in enumerate(lines) if line.strip()]
+    if not written:
+        return
     unbroken = written[-1] - written[0] + 1 == len(written)
     compact = unbroken and all(_line_type(lines[index]) == "1" for index in written)
     starts = [at for at in written if compact or at == written[0] or not lines[at - 1].strip()]
@@ -57,7 +67,6 @@ def _event(lines: list[str], given_agency: str | None) -> EventReport:
     with refusing_damage("the event"):
         # The line of an empty comment keeps ObsPy from taking each hypocentre for an event.
         [event] = read_nordic(io.StringIO("".join([*used, f"{'':79}3\n"])))
-        earthquakes.require_earthquake(event.event_type or "")
         agency = _agency(event) or given_agency or ""
         report = EventReport(aliases=[agency + each for each in ids[:1]], origins=[])
         for each in event.origins:
@@ -80,6 +89,7 @@ def _event(lines: list[str], given_agency: str | None) -> EventReport:
                 report.mechanisms.append(
                     earthquakes.mechanism(agency, plane.strike, plane.dip, plane.rake)
                 )
+    earthquakes.require_earthquake(event.event_type or "")
     return report
 
 

@@ -128,7 +128,10 @@ def _alias(event: Element) -> str:
     attributes = {name.rpartition(":")[2]: value for name, value in event.attrib.items()}
     if attributes.get("eventsource") and attributes.get("eventid"):
         return attributes["eventsource"].lower() + attributes["eventid"]
-    public_id = attributes.get("publicID", "").strip()
+    return alias_in(attributes.get("publicID", "").strip())
+
+
+def alias_in(public_id: str) -> str:
     if match := _ID_IN_QUERY.search(public_id):
         return match[1]
     return public_id.removesuffix("/event").rpartition("/")[2]

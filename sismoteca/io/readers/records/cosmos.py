@@ -146,6 +146,10 @@ def _add_trace(channel: _Channel, contents: Contents) -> None:
         provider_highpass_hz=_corner_hz("below", text, reals.get(54)) if processed else None,
         provider_lowpass_hz=_corner_hz("above", text, reals.get(57)) if processed else None,
     )
+    # Our own exports say what the header's integers cannot.
+    if exact := re.search(rf"Sismoteca record .*azimuth ({NUMBER}) deg", channel.comments):
+        trace.azimuth_deg = number(exact[1], "the azimuth")
+    trace.synthetic = "SYNTHETIC motion" in channel.comments
     if any((t.location, t.channel) == (trace.location, name) for t in contents.traces):
         trace.channel = f"{name} ({len(contents.traces) + 1})"  # an array repeats directions
     contents.traces.append(checked(trace))

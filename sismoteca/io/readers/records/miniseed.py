@@ -15,7 +15,7 @@ import numpy as np
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, SourceFile, Trace
 from sismoteca.io.limits import check_samples
-from sismoteca.io.parsing.channels import location_code, seed_orientation, seed_sensor
+from sismoteca.io.parsing.channels import GROUND_MOTION_INSTRUMENTS, location_code, seed_orientation, seed_sensor
 from sismoteca.io.parsing.checks import checked
 from sismoteca.io.parsing.header_claims import warn_once
 from sismoteca.io.parsing.times import from_nanoseconds, utc
@@ -25,7 +25,6 @@ _FILLER = re.compile(rb"[\d \0]{6}[ \0]{122}")  # blank, between or after the re
 _VERSION_3 = b"MS\x03"
 _FIXED_HEADER_BYTES = 48
 _LEAST_RECORD_BYTES = 128
-_GROUND_MOTION_INSTRUMENTS = "HLNPGXY"  # the second letter of a SEED channel code
 _FLOAT_ENCODINGS = (4, 5)
 # Bytes a sample in the encodings that are not compressed.
 _SAMPLE_BYTES = {0: 1, 1: 2, 2: 3, 3: 4, 4: 4, 5: 8, 12: 3, 13: 2, 14: 2, 16: 2, 30: 2, 32: 2}
@@ -185,7 +184,7 @@ def _trace(run: _Run) -> Trace:
         channel=channel,
         azimuth_deg=azimuth_deg,
         dip_deg=dip_deg,
-        auxiliary=bool(sensor) and sensor[1] not in _GROUND_MOTION_INSTRUMENTS,
+        auxiliary=bool(sensor) and sensor[1] not in GROUND_MOTION_INSTRUMENTS,
         synthetic=network == "SY",  # the FDSN's code for synthetic seismograms
     )
 

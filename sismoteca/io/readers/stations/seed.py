@@ -12,9 +12,12 @@ from sismoteca.io.parsing.text import decode, head
 from sismoteca.io.readers.records import miniseed
 from sismoteca.io.readers.stations import stationxml
 
-_VOLUME = re.compile(rb"\d{6}V 0(?:05|08|10)[\d ]{4}[\d. ]{4}([\d ]\d)")
+_VOLUME = re.compile(rb"\d{6}V 0(?:05|08|10|11)[\d ]{4}")
+_IDENTIFIER = re.compile(rb"0(?:05|08|10)[\d ]{4}[\d ]\d\.\d([\d ]\d)")  # ends in log2 of the size
 _RESP = re.compile(r"^B050F03 +Station:", re.MULTILINE)
 _RESP_END = re.compile(r"(?:\n\s*|\n#.*|calibrations: +0)\Z")
+# Some writers do not fill out the last record, whose last blockette is the sensitivity.
+_ENDS_IN_A_GAIN = re.compile(rb"058[ 0]{2}35[ 0]0.{24}[ 0]0\s*\Z")
 _NOT_KNOWN = 123456.0  # ObsPy's elevation and depth, where the file has none
 
 
@@ -24,47 +27,62 @@ def recognises(file: SourceFile) -> bool:
 
 
 def read(file: SourceFile) -> Contents:
+    if _VOLUME.match(file.data):
+        return _read_volume(file)
+    if has_element(file.data, "xseed"):
+        parse_xml(file.data)  # refuses entities
+        return _read_responses(file, "XSEED")
+    text = decode(file.data)
+    if not _RESP_END.search(text[-400:]):  # a cut gain is still a number
+        raise BadFile("the file is truncated: its last line lacks its end")
+    return _read_responses(replace(file, data=text.encode("ascii", "replace")), "RESP")
+
+
+def _read_responses(file: SourceFile, kind: str) -> Contents:
     from obspy import read_inventory
 
-    records = b""
-    if volume := _VOLUME.match(file.data):
-        kind, (data, records) = "SEED", _split_volume(file.data, int(volume[1]))
-    elif has_element(file.data, "xseed"):
-        kind, data = "XSEED", file.data
-        parse_xml(data)  # refuses entities
-    else:
-        kind, text = "RESP", decode(file.data)
-        if not _RESP_END.search(text[-400:]):  # a cut gain is still a number
-            raise BadFile("the file is truncated: its last line lacks its end")
-        data = text.encode("ascii", "replace")
     with refusing_damage(f"the {kind} file"):
-        standard = rewritten(file, read_inventory(io.BytesIO(data), kind), "STATIONXML")
+        standard = rewritten(file, read_inventory(io.BytesIO(file.data), kind), "STATIONXML")
     contents = stationxml.read(standard)
     if not contents.responses:
-        raise BadFile(f"the {kind} file is truncated or damaged: it describes no channel")
+        raise BadFile(f"the {kind} file describes no channel: it may be truncated")
     # RESP has no coordinates.
     contents.stations = [each for each in contents.stations if each.elevation_m != _NOT_KNOWN]
     for response in contents.responses:
         if response.sensor_depth_m == _NOT_KNOWN:
             response.sensor_depth_m = None
-    if records:
-        waveforms = miniseed.read(replace(file, data=records))
-        contents.traces = waveforms.traces
-        contents.warnings += waveforms.warnings
     return contents
 
 
-def _split_volume(data: bytes, power: int) -> tuple[bytes, bytes]:
-    """Its control headers, and the miniSEED records that follow them in a full volume."""
-    if not 8 <= power <= 16:
-        raise BadFile("the SEED volume is damaged: its records have an impossible length")
-    size = 2**power
-    starts = range(0, len(data), size)
-    end = next((at for at in starts if data[at + 6 : at + 7] in (b"D", b"R", b"Q", b"M")), None)
-    if end is None and len(data.rstrip(b"\r\n")) % size:
-        raise BadFile("the file is truncated: it ends inside a SEED record")
-    # A long volume has a time span's header (T) before each day's records.
-    later = starts[end // size :] if end else ()
-    return data[:end], b"".join(
-        data[at : at + size] for at in later if data[at + 6 : at + 7] != b"T"
+def _read_volume(file: SourceFile) -> Contents:
+    headers, records = _split_volume(file.data)
+    if not records:
+        return _read_responses(replace(file, data=headers), "SEED")
+    contents = miniseed.read(replace(file, data=records))
+    try:
+        described = _read_responses(replace(file, data=headers), "SEED")
+    except BadFile as error:
+        contents.warnings.append(f"its waveforms are read without its responses: {error}")
+        return contents
+    return replace(
+        described, traces=contents.traces, warnings=contents.warnings + described.warnings
     )
+
+
+def _split_volume(data: bytes) -> tuple[bytes, bytes]:
+    """Its control headers, and the miniSEED records that follow them in a full volume."""
+    identifier = _IDENTIFIER.search(data, 8, 65536)
+    if not identifier or not 8 <= int(identifier[1]) <= 16:
+        raise BadFile("the SEED volume is damaged: it does not give the length of its records")
+    size = 2 ** int(identifier[1])
+    kinds = data[6::size]
+    end = next((n * size for n, kind in enumerate(kinds) if kind in b"DRQM"), len(data))
+    headers = data[:end]
+    if len(headers) % size and not _ENDS_IN_A_GAIN.search(headers[-60:]):
+        raise BadFile("the file is truncated: it ends inside a SEED record")
+    if identifier.start() > 8:  # SeisComP puts the index of stations first, which ObsPy refuses
+        own = data[identifier.start() :][: int(identifier[0][3:7])]
+        headers = (data[:8] + own).ljust(size) + headers[size:]
+    # A long volume has a time span's header (T) before each day's records.
+    later = (at for at in range(end, len(data), size) if data[at + 6 : at + 7] != b"T")
+    return headers, b"".join(data[at : at + size] for at in later)
