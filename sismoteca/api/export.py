@@ -122,7 +122,7 @@ class ExportMethods(ArchiveBase):
         folder
             Where to write them. It is made if need be.
         layout
-            mseed, sac, at2, esm, columns, opensees or etabs.
+            mseed, sac, at2, esm, cosmos, asdf, columns, opensees or etabs.
         where
             An SQL condition on the columns of `records` and `flatfile`. By default, every accepted
             record.

@@ -38,7 +38,9 @@ Periods = Annotated[
 ]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it: .png, .svg or .pdf.")]
 Ends = Annotated[str | None, typer.Option(metavar="LEAST,GREATEST", help="The range to keep to.")]
-Layout = Annotated[str, typer.Option(help="at2, mseed, sac, esm, cosmos, asdf, columns, opensees or etabs.")]
+Layout = Annotated[
+    str, typer.Option(help="at2, mseed, sac, esm, cosmos, asdf, columns, opensees or etabs.")
+]
 Values = Annotated[
     list[str] | None,
     typer.Option(

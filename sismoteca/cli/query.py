@@ -38,7 +38,11 @@ def flatfile(
         bool, typer.Option("--all-rows", help="Every record, not one per event and site.")
     ] = False,
     layout: Annotated[
-        str, typer.Option(metavar="L", help="Whose columns and units: sismoteca, esm, gem or nga.")
+        str,
+        typer.Option(
+            metavar="L",
+            help="Whose columns and units: sismoteca, esm, nga, or gem (for GEM's toolkit).",
+        ),
     ] = "sismoteca",
     release: Annotated[str | None, typer.Option(metavar="NAME", help="As it froze them.")] = None,
     file_format: Format = None,

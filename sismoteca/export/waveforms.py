@@ -2,7 +2,8 @@
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -17,13 +18,15 @@ from sismoteca.archive.rows import fetch
 from sismoteca.archive.selection import Selection, find_release
 from sismoteca.archive.waveforms import read_waveforms
 from sismoteca.errors import SismotecaError
+from sismoteca.export.asdf import by_earthquake, in_files
 from sismoteca.export.exported import Exported
 from sismoteca.ingest.derive.records.findings import OFF_FREE_FIELD
 from sismoteca.io.parsing.channels import orientation
-from sismoteca.io.writers.layouts import UNITS, find_layout, write_waveforms
+from sismoteca.io.writers.asdf import asdf_file
+from sismoteca.io.writers.layouts import UNITS, check_writable, find_layout, write_waveforms
 from sismoteca.io.writers.obspy_layouts import to_stream
 from sismoteca.io.writers.output import Folder, ascii_text
-from sismoteca.io.writers.waveforms import Channel, Header
+from sismoteca.io.writers.waveforms import Channel, Header, Waveforms
 from sismoteca.motion.units import Array
 from sismoteca.parallel import progress
 from sismoteca.schema.views import VIEWS
@@ -31,22 +34,22 @@ from sismoteca.schema.views.releases import pinned
 
 log = logging.getLogger(__name__)
 
-Waveforms = tuple[Header, list[Channel]]
-
 _ABOUT = """SELECT r.record_id, r.result_id, r.imported, r.dataset, r.start_time, r.synthetic,
-        r.location, r.sensor_depth_m, r.station_latitude, r.station_longitude, r.repi_km,
+        r.location, r.sensor, r.sensor_depth_m, r.station_latitude, r.station_longitude, r.repi_km,
         s.network, s.name AS station_name, s.elevation_m, s.vs30_m_s, e.origin_time, e.mw,
         e.time_precision_s, e.name AS event_name, e.depth_km, e.latitude, e.longitude,
-        e.aliases, {more} FROM {source}"""
+        e.aliases, e.tectonic_class, s.vs30_measured, {more} FROM {source}"""
+_CLOCK = """NOT EXISTS (SELECT FROM store.trace t
+    WHERE t.record_id = r.record_id AND NOT t.clock_trusted) AS clock_trusted"""
 _LIVE = _ABOUT.format(
-    more="""coalesce(s.station, r.code) AS station, r.status, r.reason, r.flags,
-        r.provider_processed""",
+    more=f"""coalesce(s.station, r.code) AS station, r.status, r.reason, r.flags,
+        r.provider_processed, {_CLOCK}""",
     source="""store.record r LEFT JOIN stations s USING (station_id)
         LEFT JOIN events e USING (event_id) WHERE record_id = :id""",
 )
 # A release holds only accepted, free-field records.
 _FROZEN = _ABOUT.format(
-    more="s.station, 'accepted' AS status, ARRAY[]::text[] AS flags",
+    more=f"s.station, 'accepted' AS status, ARRAY[]::text[] AS flags, {_CLOCK}",
     source=f"""{pinned("record")},
         jsonb_populate_record(CAST(NULL AS store.record), z.data - 'flags') r,
         release_stations s, release_events e
@@ -80,41 +83,73 @@ def export_waveforms(
     release: str | None = None,
 ) -> Exported:
     find_layout(layout)
-    folder, rows, refusals = Folder(path), [], []
+    layout, folder, rows = layout.lower(), Folder(path), []
+    refusals: list[str] = []
+
+    def writable(records: Iterable[Waveforms | SismotecaError]) -> Iterator[Waveforms]:
+        for record in records:
+            advance(1)
+            if isinstance(record, SismotecaError):
+                refusals.append(str(record))
+                continue
+            try:
+                check_writable(*record)
+                yield record
+            except SismotecaError as error:
+                refusals.append(f"{record[0].record_id}: {error}")
+
     with database.reader() as connection:
         if not (record_ids := select_records(connection, where, sql, release)):
             raise SismotecaError("no record with waveforms matches, so nothing was exported")
+        if layout == "asdf":
+            record_ids = by_earthquake(connection, record_ids)
         with progress("Exporting records", len(record_ids)) as advance:
-            for record_id, record in zip(
-                record_ids, each_record(connection, record_ids, raw, release), strict=True
-            ):
-                advance(1)
-                if isinstance(record, SismotecaError):
-                    refusals.append(str(record))
-                    continue
-                header, channels = record
+            records = writable(each_record(connection, record_ids, raw, release))
+            if layout == "asdf":
+                for own in in_files(connection, records, release):
+                    file = folder.write(f"{_asdf_stem(own)}.h5", asdf_file(own))
+                    rows += [
+                        _listed(file, h, each, layout) for h, channels in own for each in channels
+                    ]
+                return Exported(pd.DataFrame(rows), refusals)
+            for header, channels in records:
                 try:
                     paths = write_waveforms(header, channels, layout, folder, file_stem(header))
                 except SismotecaError as error:
-                    refusals.append(f"{record_id}: {error}")
+                    refusals.append(f"{header.record_id}: {error}")
                     continue
                 rows += [
-                    {
-                        "file": str(path),
-                        "record_id": header.record_id,
-                        "station": header.station,
-                        "channel": channel.name,
-                        "units": UNITS[layout.lower()],
-                        "azimuth_deg": channel.azimuth_deg,
-                        "dip_deg": -90.0 if channel.vertical else 0.0,
-                        "highpass_hz": channel.highpass_hz,
-                        "lowpass_hz": channel.lowpass_hz,
-                        "processed": header.processed,
-                        "synthetic": header.synthetic,
-                    }
-                    for path, channel in zip(paths, channels, strict=True)
+                    _listed(p, header, c, layout) for p, c in zip(paths, channels, strict=True)
                 ]
     return Exported(pd.DataFrame(rows), refusals)
+
+
+def _listed(path: Path, header: Header, channel: Channel, layout: str) -> dict[str, Any]:
+    return {
+        "file": str(path),
+        "record_id": header.record_id,
+        "station": header.station,
+        "channel": channel.name,
+        "units": UNITS[layout],
+        "azimuth_deg": channel.azimuth_deg,
+        "dip_deg": -90.0 if channel.vertical else 0.0,
+        "highpass_hz": channel.highpass_hz,
+        "lowpass_hz": channel.lowpass_hz,
+        "processed": header.processed,
+        "synthetic": header.synthetic,
+    }
+
+
+def _asdf_stem(records: list[Waveforms]) -> str:
+    """Several records go by their earthquake's id in its catalogue."""
+    first = records[0][0]
+    if len(records) == 1:
+        return file_stem(first)
+    label = re.sub(r"[^\w.-]+", "-", ascii_text(first.event))[:60] or "no-earthquake"
+    processed = any(header.processed for header, _ in records)
+    return file_stem(
+        replace(first, network="", station="", location="", record_id=label, processed=processed)
+    )
 
 
 def select_records(
@@ -227,12 +262,14 @@ def _header(about: Any, dt_s: float, offset_s: float, processed: bool) -> Header
     return Header(
         dt_s=dt_s,
         start_time=about.start_time and about.start_time + timedelta(seconds=offset_s),
+        clock_trusted=about.clock_trusted,
         processed=processed,
         synthetic=about.synthetic,
         record_id=about.record_id,
         network=about.network or "",
         station=about.station or "",
         location=about.location or "",
+        sensor=about.sensor or "",
         station_name=about.station_name,
         latitude=about.station_latitude,
         longitude=about.station_longitude,
@@ -240,6 +277,7 @@ def _header(about: Any, dt_s: float, offset_s: float, processed: bool) -> Header
         sensor_depth_m=about.sensor_depth_m,
         housing=next((code for code in OFF_FREE_FIELD if code in about.flags), None),
         vs30_m_s=about.vs30_m_s,
+        vs30_measured=about.vs30_measured,
         # Never our own id, which in another archive would name another earthquake.
         event=alias or (f"{about.origin_time:%Y%m%dT%H%M%S}" if about.origin_time else ""),
         event_name=about.event_name,
@@ -249,5 +287,6 @@ def _header(about: Any, dt_s: float, offset_s: float, processed: bool) -> Header
         event_longitude=about.longitude,
         depth_km=about.depth_km,
         mw=about.mw,
+        tectonic_class=about.tectonic_class,
         repi_km=about.repi_km,
     )

@@ -145,7 +145,9 @@ def _quakeml(headers: list[Header]) -> bytes:
             _add_known(magnitude, {"mag/value": header.mw, "type": "Mw"})
         if header.mechanism_deg:
             mechanism = _add(event, "focalMechanism", publicID=f"{name}/mechanism")
-            angles = zip(("strike/value", "dip/value", "rake/value"), header.mechanism_deg, strict=True)
+            angles = zip(
+                ("strike/value", "dip/value", "rake/value"), header.mechanism_deg, strict=True
+            )
             _add_known(_add(mechanism, "nodalPlanes/nodalPlane1"), dict(angles))
     return tostring(root, "utf-8", xml_declaration=True)
 
@@ -169,7 +171,9 @@ def _stationxml(records: list[Waveforms]) -> bytes:
             azimuth_deg = 0.0 if channel.vertical else channel.azimuth_deg
             _add_known(own, {**place, "Depth": header.sensor_depth_m or 0.0})
             _add_known(own, {"Azimuth": azimuth_deg and azimuth_deg % 360})
-            _add_known(own, {"Dip": -90.0 if channel.vertical else 0.0, "SampleRate": 1 / header.dt_s})
+            _add_known(
+                own, {"Dip": -90.0 if channel.vertical else 0.0, "SampleRate": 1 / header.dt_s}
+            )
             units = {"InputUnits/Name": "m/s**2", "OutputUnits/Name": "m/s**2"}
             sensitivity = _add(own, "Response/InstrumentSensitivity")
             _add_known(sensitivity, {"Value": 1.0, "Frequency": 1.0, **units})
@@ -181,21 +185,39 @@ def _provenance(header: Header, channel: Channel, trace_id: str) -> bytes:
     root = Element("prov:document", _PROVENANCE_NAMESPACES)
 
     def node(tag: str, name: str, label: str, values: dict[str, object]) -> None:
-        _add_known(_add(root, f"prov:{tag}", None, **{"prov:id": name}), {"prov:label": label, **values})
+        _add_known(
+            _add(root, f"prov:{tag}", None, **{"prov:id": name}), {"prov:label": label, **values}
+        )
 
     def relation(tag: str, **ends: str) -> None:
         element = _add(root, f"prov:{tag}")
         for role, name in ends.items():
             _add(element, f"prov:{role}", None, **{"prov:ref": name})
 
-    trace, program, work = f"seis_prov:{trace_id}", "seis_prov:sp001_sa_0000001", f"sismoteca:{trace_id}"
+    trace, program, work = (
+        f"seis_prov:{trace_id}",
+        "seis_prov:sp001_sa_0000001",
+        f"sismoteca:{trace_id}",
+    )
     software = {"seis_prov:software_name": "Sismoteca", "seis_prov:software_version": __version__}
     node("softwareAgent", program, "Sismoteca", {**software})
     about = {"prov:type": "seis_prov:waveform_trace", "seis_prov:units": "m/s**2"}
-    node("entity", trace, "Waveform Trace", {**about, "sismoteca:record_id": header.record_id or None})
+    node(
+        "entity",
+        trace,
+        "Waveform Trace",
+        {**about, "sismoteca:record_id": header.record_id or None},
+    )
     settings = {"highpass_hz": channel.highpass_hz, "lowpass_hz": channel.lowpass_hz}
-    label = "Simulation" if header.synthetic else "Processing" if header.processed else "Calibration"
-    node("activity", work, label, {f"sismoteca:{k}": v for k, v in {**settings, **header.history}.items()})
+    label = (
+        "Simulation" if header.synthetic else "Processing" if header.processed else "Calibration"
+    )
+    node(
+        "activity",
+        work,
+        label,
+        {f"sismoteca:{k}": v for k, v in {**settings, **header.history}.items()},
+    )
     relation("wasGeneratedBy", entity=trace, activity=work)
     relation("wasAssociatedWith", activity=work, agent=program)
     for sha256, name in header.source_files.items():

@@ -54,11 +54,15 @@ def write_waveforms(
     header: Header, channels: list[Channel], layout: str, folder: Folder, stem: str
 ) -> list[Path]:
     """The file that holds each channel: `<stem>_<channel>.AT2`, say, or `<stem>.mseed` for all."""
+    check_writable(header, channels)
+    files = find_layout(layout)(header, channels)
+    paths = [folder.write(stem + ending, data) for ending, data in files]
+    return paths * (len(channels) // len(paths))
+
+
+def check_writable(header: Header, channels: list[Channel]) -> None:
     if not channels or not 0 < header.dt_s < np.inf:
         raise SismotecaError("a record needs a channel and a positive time step")
     for channel in channels:
         if not len(channel.acceleration_m_s2) or not np.isfinite(channel.acceleration_m_s2).all():
             raise SismotecaError(f"{channel.name} has no samples, or some that are not finite")
-    files = find_layout(layout)(header, channels)
-    paths = [folder.write(stem + ending, data) for ending, data in files]
-    return paths * (len(channels) // len(paths))

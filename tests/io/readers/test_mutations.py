@@ -13,7 +13,9 @@ import pytest
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import SourceFile
 from sismoteca.io.readers import read_file
-from tests.io import samples, samples_catalogues, samples_latin, samples_world
+from sismoteca.io.writers.asdf import asdf_file
+from sismoteca.io.writers.waveforms import Channel, Header
+from tests.io import samples, samples_catalogues, samples_latin, samples_peers, samples_world
 
 WAVE = samples.wave(30)
 SAMPLES = {
@@ -72,6 +74,26 @@ SAMPLES |= {
     "gcmt_ndk": samples_catalogues.ndk,
     "isf": samples_catalogues.isf,
     "quakeml": lambda: samples_catalogues.quakeml(samples_catalogues.quakeml_event()),
+}
+COUNTS = samples.wave(300, 4e5).astype("i4")
+SAMPLES |= {
+    "afad": lambda: samples_peers.afad(WAVE),
+    "asdf": lambda: samples_peers.workspace({("HNE", "unprocessed"): COUNTS}),
+    "asdf/ours": lambda: asdf_file([(Header(dt_s=0.01, vs30_m_s=500), [Channel("L", WAVE)])]),
+    "bhrc": lambda: samples_peers.bhrc(WAVE, "L"),
+    "cwa": lambda: samples_peers.cwa(WAVE),
+    "miniseed/3": lambda: samples_peers.miniseed3(COUNTS),
+    "nordic": samples_peers.nordic,
+    "seed/dataless": lambda: samples_peers.of_obspy("xseed/UP_BACU_HH.dataless"),
+    "seed/full": lambda: samples_peers.of_obspy("xseed/arclink_full.seed"),
+    "seed/resp": samples_peers.resp,
+    "seiscomp": lambda: samples_peers.of_obspy("seiscomp/zero_poles_and_zeros.sc3ml"),
+    "seiscomp/arclink": lambda: samples_peers.of_obspy("arclink/arclink_afc.xml"),
+    "seiscomp/events": lambda: samples_peers.of_obspy("seiscomp/qml-example-1.2-RC3.sc3ml"),
+    "siberrisk": lambda: samples_peers.siberrisk(WAVE),
+    "siberrisk/compressed": lambda: samples_peers.siberrisk(WAVE, compressed=True),
+    "usc": lambda: samples_peers.usc(WAVE),
+    "usc/2": lambda: samples_peers.usc(WAVE, volume=2),
 }
 MUTATIONS = int(os.environ.get("SISMOTECA_TEST_MUTATIONS", 400))
 HANG_S = 300  # not a measure of speed: a sample's mutations take a fraction of a second

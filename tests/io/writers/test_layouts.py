@@ -46,7 +46,7 @@ def test_our_readers_get_back_what_was_written(layout, azimuths_deg, tmp_path):
         if not channel.vertical:  # a name may lose an azimuth, but never gives a false one
             lost = [None] if layout in ("mseed", "esm") and azimuths_deg[0] else []
             assert trace.azimuth_deg in [channel.azimuth_deg, *lost]
-        if layout in ("at2", "esm", "columns"):
+        if layout in ("at2", "esm", "columns", "asdf", "cosmos"):
             assert trace.synthetic and trace.provider_processed
             assert (trace.provider_highpass_hz, trace.provider_lowpass_hz) == (0.05, 40)
 
@@ -93,7 +93,7 @@ def test_long_station_codes_stay_apart():
     assert short_code("VALPARAISO UTFSM", 5) != short_code("VALPARAISO ALMENDRAL", 5)
 
 
-@pytest.mark.parametrize("layout", ["esm", "sac"])
+@pytest.mark.parametrize("layout", ["esm", "sac", "asdf"])
 @pytest.mark.parametrize(
     ("precision_s", "housing"), [(1.0, None), (60.0, "borehole"), (86400.0, "structure")]
 )

@@ -18,7 +18,12 @@ import numpy as np
 from sismoteca.errors import BadFile
 from sismoteca.io import limits
 from sismoteca.io.contents import Contents, Response, SourceFile, StationClaim, Trace
-from sismoteca.io.parsing.channels import GROUND_MOTION_INSTRUMENTS, location_code, seed_orientation, seed_sensor
+from sismoteca.io.parsing.channels import (
+    GROUND_MOTION_INSTRUMENTS,
+    location_code,
+    seed_orientation,
+    seed_sensor,
+)
 from sismoteca.io.parsing.checks import checked, coordinates
 from sismoteca.io.parsing.header_claims import positive, warn_once
 from sismoteca.io.parsing.libraries import refusing_damage
@@ -86,7 +91,9 @@ class _File:
 
 def recognises(file: SourceFile) -> bool:
     data = file.data
-    return data.startswith(b"\x89HDF\r\n\x1a\n") and b"file_format_version" in data and b"ASDF" in data
+    return (
+        data.startswith(b"\x89HDF\r\n\x1a\n") and b"file_format_version" in data and b"ASDF" in data
+    )
 
 
 def read(file: SourceFile) -> Contents:
@@ -124,7 +131,10 @@ def _read_events(file: SourceFile, contents: Contents) -> None:
 
 def _waveforms(asdf: _File, station: str) -> Iterator[_Stored]:
     for name in asdf.find(f"Waveforms/{station}") or ():
-        if name.count("__") >= 3 and (found := asdf.find(f"Waveforms/{station}/{name}")) is not None:
+        if (
+            name.count("__") >= 3
+            and (found := asdf.find(f"Waveforms/{station}/{name}")) is not None
+        ):
             yield _Stored(name, found)
 
 
@@ -173,7 +183,9 @@ def _own_records(asdf: _File) -> dict[str, tuple[Header, Channel]]:
     return found
 
 
-def _add_own(asdf: _File, stored: _Stored, header: Header, own: Channel, contents: Contents) -> None:
+def _add_own(
+    asdf: _File, stored: _Stored, header: Header, own: Channel, contents: Contents
+) -> None:
     trace = replace(
         _trace(asdf, stored, contents),
         unit="m/s2",
@@ -231,7 +243,9 @@ def _add_station(
         traces.append(trace)
     in_counts = not traces or any(trace.unit != "m/s2" for trace in traces)
     for response in inventory.responses:
-        own = [t for t in traces if (t.location, t.channel) == (response.location, response.channel)]
+        own = [
+            t for t in traces if (t.location, t.channel) == (response.location, response.channel)
+        ]
         for trace in own:
             if trace.unit == "m/s2" and response.azimuth_deg is not None and trace.dip_deg == 0:
                 trace.azimuth_deg = response.azimuth_deg
@@ -250,7 +264,9 @@ def _as_recorded(stored: list[_Stored], contents: Contents) -> list[_Stored]:
     # gmprocess's tags are the earthquake's id and a label.
     labels = sorted({each.tag.rpartition("_")[2] for each in stored})
     if len(labels) > 1:
-        warn_once(contents, f"no tag is of raw waveforms: of {', '.join(labels)}, the first is read")
+        warn_once(
+            contents, f"no tag is of raw waveforms: of {', '.join(labels)}, the first is read"
+        )
     return [each for each in stored if each.tag.rpartition("_")[2] == labels[0]]
 
 
@@ -310,6 +326,8 @@ def _forget_equal_azimuths(traces: list[Trace]) -> None:
     """gmprocess writes 0 for an azimuth that it does not know, so both horizontals point north."""
     north = [t for t in traces if t.unit == "m/s2" and (t.azimuth_deg, t.dip_deg) == (0, 0)]
     for trace in north:
-        sisters = {t.channel for t in north if (t.location, t.sensor) == (trace.location, trace.sensor)}
+        sisters = {
+            t.channel for t in north if (t.location, t.sensor) == (trace.location, trace.sensor)
+        }
         if len(sisters) > 1:
             trace.azimuth_deg = seed_orientation(trace.channel).azimuth_deg

@@ -15,7 +15,12 @@ import numpy as np
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, SourceFile, Trace
 from sismoteca.io.limits import check_samples
-from sismoteca.io.parsing.channels import GROUND_MOTION_INSTRUMENTS, location_code, seed_orientation, seed_sensor
+from sismoteca.io.parsing.channels import (
+    GROUND_MOTION_INSTRUMENTS,
+    location_code,
+    seed_orientation,
+    seed_sensor,
+)
 from sismoteca.io.parsing.checks import checked
 from sismoteca.io.parsing.header_claims import warn_once
 from sismoteca.io.parsing.times import from_nanoseconds, utc
