@@ -73,7 +73,7 @@ def bhrc(tenths_g, channels="LVT"):
             ),
             *("", channel, "", f"COMP {channel}{number}"),
             "Test Abad    Station   37.734 N 47.801 E   Altitude 2026m   Azimuth L 50    T 140",
-            "Epicenter 38.520 N 46.860 E   FD 12 Km mb5.9   Ms      Mw6.1   M        ML   (BHRC   )",
+            "Epicenter 38.520 N 46.860 E   FD 12 Km mb5.9   Ms      Mw6.1   M    ML   (BHRC   )",
             "INSTR PERIOD =  .020 SEC   DAMPING =  .640",
             f"NO. OF POINTS = {len(tenths_g):6}      DURATION = {len(tenths_g) / 200:7.3f}",
             *("UNITS ARE SECONDS AND G/10", "", *["    0"] * 14),
@@ -107,7 +107,7 @@ def usc(values, *, volume=1, component="S05W", hemisphere="W"):
     lines += integers + _rows(reals, 8, "10.3f")
     for name, unit in ("ACC", "CM/SEC/SEC"), ("VEL", "CM/SEC"):
         lines += [
-            f"{len(values):6} POINTS OF {name} DATA EQUALLY SPACED AT   .020 SEC.  IN UNITS {unit}"
+            f"{len(values):6} POINTS OF {name} DATA EQUALLY SPACED AT .020 SEC.  IN UNITS {unit}"
         ]
         lines += _rows(values, 8, "10.3f")
     return _file(lines)

@@ -75,7 +75,7 @@ def _text(
         f"Sta Chan {number:3}:{pointing:8}(Rcrdr Chan  ?) Location:"
         + "Borehole" * (header.housing == "borehole"),
         f"Raw record length ={len(cm_s2) * header.dt_s:8.3f} sec",
-        f"Processed: by Sismoteca, Max ={cm_s2[peak]:10.3f} cm/sec2 at {peak * header.dt_s:8.3f} sec",
+        f"Processed: Sismoteca, Max ={cm_s2[peak]:10.3f} cm/sec2 at {peak * header.dt_s:8.3f} sec",
         "Record filtered below {} Hz, and above {} Hz".format(*(shown(hz, ".6g") for hz in band))
         if any(band)
         else "Record not filtered" * (not header.processed),

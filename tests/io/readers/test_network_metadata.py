@@ -57,13 +57,19 @@ def test_entities_are_never_expanded(name):
 
 
 def test_seiscomp_events_are_those_of_their_quakeml():
-    ours, theirs = (
-        read(made.of_obspy(f"seiscomp/iris_events{end}")).events for end in (".sc3ml", ".xml")
+    [ours], [theirs] = (
+        read(made.of_obspy(f"seiscomp/qml-example-1.2-RC3{end}")).events
+        for end in (".sc3ml", ".xml")
     )
-    for one, other in zip(ours, theirs, strict=True):
-        assert (one.origins[0].time, one.origins[0].latitude, one.magnitudes[0].value) == (
-            (other.origins[0].time, other.origins[0].latitude, other.magnitudes[0].value)
-        )
+    assert ours.origins[0] == theirs.origins[0]
+    assert ours.magnitudes[0].value == theirs.magnitudes[0].value == 3.662
+
+
+def test_a_blockette_without_a_length_does_not_hang():
+    data = made.of_obspy("xseed/dataless.seed.BW_FURT")
+    at = data.index(b"S 050") + 5
+    with pytest.raises(BadFile, match="damaged"):
+        read(data[:at] + b"0000" + data[at + 4 :])
 
 
 def test_nordic_keeps_earthquakes_and_leaves_blasts_out():

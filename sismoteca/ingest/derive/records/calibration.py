@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 
 from sismoteca.ingest.derive.records.findings import Finding, rejects, waits_for, warns
 from sismoteca.ingest.derive.records.rows import ResponseRow, TraceRow
+from sismoteca.io.parsing.units import OVERRULE
 from sismoteca.motion.units import M_S2_PER_UNIT
 
 # Fractions with a smaller peak than this are physical units, not counts that were tampered with.
@@ -70,7 +71,8 @@ def _by_response(trace: TraceRow, candidates: list[ResponseRow]) -> Calibration:
         return _failed(rejects("ambiguous_response", message))
     if response.quantity is None or not response.counts_per_si_unit:
         what = (
-            f"a response: that of {channel} has no gain in a known unit ({response.input_unit!r})"
+            f"a response: that of {channel} has no gain from a known unit of motion to counts "
+            f"({response.input_unit or 'it states no sensitivity'}); {OVERRULE}"
         )
         return _failed(waits_for("unknown_response_unit", what))
     if trace.sensor[1:2] == "N" and len(trace.sensor) == 2 and response.quantity != "acceleration":

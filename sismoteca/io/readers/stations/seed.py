@@ -3,6 +3,7 @@
 import io
 import re
 from dataclasses import replace
+from typing import Any
 
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, SourceFile
@@ -18,7 +19,21 @@ _RESP = re.compile(r"^B050F03 +Station:", re.MULTILINE)
 _RESP_END = re.compile(r"(?:\n\s*|\n#.*|calibrations: +0)\Z")
 # Some writers do not fill out the last record, whose last blockette is the sensitivity.
 _ENDS_IN_A_GAIN = re.compile(rb"058[ 0]{2}35[ 0]0.{24}[ 0]0\s*\Z")
+_LEAST_BLOCKETTE_BYTES = 7  # its type and its length
 _NOT_KNOWN = 123456.0  # ObsPy's elevation and depth, where the file has none
+
+
+class _Blockettes(dict[int, Any]):
+    """ObsPy's index of them. It would add one whose length is 0 over and over, for ever."""
+
+    def __init__(self, most: int) -> None:
+        self._room = most
+
+    def setdefault(self, kind: int, default: Any = None) -> Any:
+        self._room -= 1
+        if self._room < 0:
+            raise ValueError(f"a blockette {kind} has no length")
+        return super().setdefault(kind, default)
 
 
 def recognises(file: SourceFile) -> bool:
@@ -39,10 +54,18 @@ def read(file: SourceFile) -> Contents:
 
 
 def _read_responses(file: SourceFile, kind: str) -> Contents:
-    from obspy import read_inventory
+    from obspy.io.xseed.core import _parse_to_inventory_object, _read_resp
+    from obspy.io.xseed.parser import Parser
 
     with refusing_damage(f"the {kind} file"):
-        standard = rewritten(file, read_inventory(io.BytesIO(file.data), kind), "STATIONXML")
+        if kind == "RESP":
+            inventory = _read_resp(io.BytesIO(file.data))
+        else:
+            parser = Parser()
+            parser.blockettes = _Blockettes(len(file.data) // _LEAST_BLOCKETTE_BYTES)
+            parser.read(io.BytesIO(file.data))
+            inventory = _parse_to_inventory_object(parser)
+        standard = rewritten(file, inventory, "STATIONXML")
     contents = stationxml.read(standard)
     if not contents.responses:
         raise BadFile(f"the {kind} file describes no channel: it may be truncated")
@@ -59,6 +82,8 @@ def _read_volume(file: SourceFile) -> Contents:
     if not records:
         return _read_responses(replace(file, data=headers), "SEED")
     contents = miniseed.read(replace(file, data=records))
+    if b"S" not in headers[6::256]:  # no record describes a station
+        return contents
     try:
         described = _read_responses(replace(file, data=headers), "SEED")
     except BadFile as error:
