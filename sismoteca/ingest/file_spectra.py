@@ -15,6 +15,7 @@ from sismoteca.errors import BadFile, SismotecaError
 from sismoteca.ingest.derive.records.assembly import assemble
 from sismoteca.ingest.derive.records.computing import squared_up
 from sismoteca.ingest.derive.records.job import RecordJob, StoredFile, StoredFiles
+from sismoteca.ingest.derive.records.mending import Mends
 from sismoteca.ingest.derive.records.planning import plan_record
 from sismoteca.ingest.digest import Reading, digest_file, flags_to_json
 from sismoteca.ingest.intake import checked_flags
@@ -84,7 +85,7 @@ def read_motion(paths: list[Path], flags: Flags) -> tuple[dict[str, Array], floa
     elif any(trace.start_time for trace in traces):
         raise SismotecaError("only some of the files have a start time, so they cannot be aligned")
     _take_as_horizontal(traces)
-    plan = plan_record("", traces, {"": responses}, [], Recipe())
+    plan = plan_record("", traces, {"": responses}, [], Recipe(), Mends())
     if plan.job is None:
         causes = [f.message for f in plan.findings if f.code != "no_second_horizontal"]
         cause = next(iter(causes), _NO_DIRECTIONS)

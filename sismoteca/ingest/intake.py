@@ -17,10 +17,10 @@ from sismoteca.ingest.store import store_file
 from sismoteca.io.contents import Flags, SourceFile
 from sismoteca.io.inputs import Input, list_files, open_inputs
 from sismoteca.io.parsing.intensities import scale_named
+from sismoteca.io.parsing.units import units_by_channel
 from sismoteca.io.tables.columns import listed
 from sismoteca.io.tables.coordinates import utm_zone
 from sismoteca.io.tables.zones import told_zone
-from sismoteca.io.parsing.units import units_by_channel
 from sismoteca.motion.components import COMPONENTS
 from sismoteca.motion.units import M_S2_PER_UNIT
 from sismoteca.parallel import Workers, progress

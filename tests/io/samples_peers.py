@@ -186,7 +186,8 @@ def resp(gain="4.00000E+05"):
 
 def nordic(*, kind=" ", minute=45):
     lines = {
-        "1": f" 2021  1 3 03{minute:02} 23.9 L{kind}-33.109 -71.402 13.9  GUC 17 .60 5.2LGUC 5.4WGUC",
+        "1": f" 2021  1 3 03{minute:02} 23.9 L{kind}-33.109 -71.402 13.9  GUC 17 .60"
+        " 5.2LGUC 5.4WGUC",
         "F": f"{10:10.1f}{20:10.1f}{95:10.1f}",
         "I": f" ACTION:NEW 21-01-03 13:39 OP:TST  STATUS:               ID:2021010303{minute:02}23",
         "7": " STAT SP IPHASW D HRMM SECON CODA AMPLIT PERI AZIMU VELO AIN AR TRES W  DIS CAZ",

@@ -45,6 +45,9 @@ def _event(event: Element, given_agency: str, warnings: list[str]) -> EventRepor
             claims.append(_origin(origin, agency))
             origins.append(origin)
         except BadFile as error:
+            # A lesser solution must not stand in for one that was only mistyped.
+            if not (origins or faults) and _inner(origin, "time", "value"):
+                raise
             faults.append(str(error))
     if not origins:
         raise BadFile(faults[0] if faults else "it has no origin")
