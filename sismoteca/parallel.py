@@ -35,7 +35,7 @@ class Workers:
         self.count = count or cpu_count()
         self._executor: Any = None
         self._failures: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)
-        self._remote = bool(scheduler)
+        self._remote = self._isolated = bool(scheduler)
         if scheduler:
             self._executor = Cluster(scheduler)
             self.count = self._executor.threads
@@ -48,34 +48,81 @@ class Workers:
         if self._executor is not None:
             self._executor.shutdown(kill_workers=failure is not None)
 
+    def isolate(self) -> None:
+        """From now on run even a single job in a worker, where it cannot kill the command."""
+        self._isolated = True
+
     def run(
-        self, work: Callable[[Job], Outcome], jobs: Iterable[Job], worth_a_pool: int
+        self,
+        work: Callable[[Job], Outcome],
+        jobs: Iterable[Job],
+        worth_a_pool: int,
+        if_fatal: Callable[[Job], Outcome] | None = None,
     ) -> Iterator[tuple[Job, Outcome]]:
-        """Each job with its outcome, as they finish. Fewer than `worth_a_pool` run right here."""
+        """Each job with its outcome, as they finish. Fewer than `worth_a_pool` run right here.
+
+        `if_fatal` gives the outcome of a job that kills its worker even when it runs alone.
+        """
         remaining = iter(jobs)
         first = list(islice(remaining, worth_a_pool))
-        if not self._remote and (self.count == 1 or len(first) < worth_a_pool):
-            yield from ((job, work(job)) for job in chain(first, remaining))
-            return
         remaining = chain(first, remaining)
-        executor = self._executor = self._executor or self._start()
+        if not self._isolated and (self.count == 1 or len(first) < worth_a_pool):
+            yield from ((job, work(job)) for job in remaining)
+            return
         under_way: dict[Future[Outcome], Job] = {}
-        try:
-            while True:
+        while True:
+            try:
                 for job in islice(remaining, 2 * self.count - len(under_way)):
-                    under_way[executor.submit(work, job)] = job
+                    under_way[self._submit(work, job)] = job
                 if not under_way:
                     return
                 for future in wait(under_way, return_when=FIRST_COMPLETED).done:
-                    yield under_way.pop(future), future.result()
-        except self._failures as error:
-            if self._remote:
-                cause = "the Dask cluster dropped a job. Nothing is lost: run the command again"
-                raise SismotecaError(cause) from error
-            raise SismotecaError(
-                "a worker process died, perhaps for lack of memory. Nothing is lost: run the "
-                "command again, with fewer --workers if need be"
-            ) from error
+                    outcome = future.result()
+                    yield under_way.pop(future), outcome
+            except self._failures as error:
+                if if_fatal is None:
+                    raise self._broken() from error
+                # A pool does not say whose job killed it, so each is tried by itself.
+                self._restart()
+                for job in under_way.values():
+                    yield job, self._alone(work, job, if_fatal)
+                under_way.clear()
+
+    def _submit(self, work: Callable[[Job], Outcome], job: Job) -> Future[Outcome]:
+        self._executor = self._executor or self._start()
+        try:
+            return self._executor.submit(work, job)
+        except BrokenExecutor as error:  # it broke just now: this job shares the others' fate
+            broken: Future[Outcome] = Future()
+            broken.set_exception(error)
+            return broken
+
+    def _alone(
+        self, work: Callable[[Job], Outcome], job: Job, if_fatal: Callable[[Job], Outcome]
+    ) -> Outcome:
+        try:
+            return self._submit(work, job).result()
+        except self._failures:
+            self._restart()
+        try:
+            self._submit(abs, 0).result()
+        except self._failures as error:  # then the job is not to blame
+            raise self._broken() from error
+        return if_fatal(job)
+
+    def _restart(self) -> None:
+        if not self._remote:
+            self._executor.shutdown(kill_workers=True)
+            self._executor = None
+
+    def _broken(self) -> SismotecaError:
+        if self._remote:
+            cause = "the Dask cluster dropped a job. Nothing is lost: run the command again"
+            return SismotecaError(cause)
+        return SismotecaError(
+            "a worker process died, perhaps for lack of memory. Nothing is lost: run the "
+            "command again, with fewer --workers if need be"
+        )
 
     def _start(self) -> Any:
         # Unlike multiprocessing's, loky's workers neither inherit our locks and connections

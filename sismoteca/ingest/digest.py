@@ -63,12 +63,18 @@ def digest_file(reading: Reading) -> Digest | BadFile:
     except BadFile as error:
         cause = str(error).removeprefix(f"{reading.file.name}: ")
         return BadFile(f"{reading.path}: {cause}")
+    except MemoryError:
+        return BadFile(f"{reading.path}: there is not enough memory to read it; cut it into parts")
     return Digest(
         format=file_format,
         compressed=b"" if reading.known else zlib.compress(reading.file.data, 1),
         contents=replace(contents, traces=[]),
-        traces=[_summary(trace) for trace in contents.traces],
+        traces=[summarised(trace) for trace in contents.traces],
     )
+
+
+def unreadable(reading: Reading) -> BadFile:
+    return BadFile(f"{reading.path}: reading it killed the process, perhaps for lack of memory")
 
 
 def flags_to_json(flags: Flags) -> dict[str, Any]:
@@ -81,15 +87,20 @@ def stored_file(name: str, compressed: bytes, flags: dict[str, Any]) -> SourceFi
     return SourceFile(name, zlib.decompress(compressed), Flags(**flags))
 
 
-def _summary(trace: Trace) -> TraceSummary:
+def summarised(trace: Trace) -> TraceSummary:
     samples = np.ascontiguousarray(trace.samples, dtype="<f8")
-    excursion = np.abs(samples - samples.mean())
+    # A day's samples leave little room for copies of them.
+    mean = samples.mean()
+    peak_at = max(
+        sorted([samples.argmin(), samples.argmax()]), key=lambda i: abs(samples[i] - mean)
+    )
+    blocks = np.array_split(samples, len(samples) // 2**20 + 1)
     header = [getattr(trace, name) for name in _PROCESSING_FIELDS]
     return TraceSummary(
         **vars(replace(trace, samples=np.empty(0))),
         n_samples=len(samples),
-        whole_numbers=bool(np.all(samples == np.round(samples))),
-        peak=float(excursion.max()),
-        peak_offset_s=float(excursion.argmax() * trace.dt_s),
+        whole_numbers=all(np.array_equal(block, np.round(block)) for block in blocks),
+        peak=float(abs(samples[peak_at] - mean)),
+        peak_offset_s=float(peak_at * trace.dt_s),
         digest=fingerprint(hashlib.sha256(samples.data).hexdigest(), header),
     )

@@ -12,7 +12,14 @@ from sismoteca import algorithms
 from sismoteca.archive.rows import column, fetch
 from sismoteca.archive.runs import Report
 from sismoteca.errors import BadFile, SismotecaError
-from sismoteca.ingest.digest import Digest, Reading, digest_file, flags_to_json, stored_file
+from sismoteca.ingest.digest import (
+    Digest,
+    Reading,
+    digest_file,
+    flags_to_json,
+    stored_file,
+    unreadable,
+)
 from sismoteca.ingest.store import store_file
 from sismoteca.io.contents import Flags, SourceFile
 from sismoteca.io.inputs import Input, list_files, open_inputs
@@ -133,7 +140,7 @@ def reread_stale_files(connection: Connection, workers: Workers, report: Report)
 def _store_readings(
     connection: Connection, readings: Iterable[Reading], workers: Workers, report: Report
 ) -> Iterator[Reading]:
-    for reading, digest in workers.run(digest_file, readings, _FILES_WORTH_A_POOL):
+    for reading, digest in workers.run(digest_file, readings, _FILES_WORTH_A_POOL, unreadable):
         if isinstance(digest, BadFile):
             report.refusals.append(str(digest))
         else:

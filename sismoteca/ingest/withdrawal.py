@@ -25,7 +25,7 @@ _OWN_CLAIMS = """(t.sha256 = :sha256
     OR t.claim_id IN (SELECT claim_id FROM store.trace WHERE sha256 = :sha256))"""
 # By table: what its rows belong to, the column that tells them apart, and which are a file's.
 _OWNED = {
-    "trace": ("record", "position", "t.sha256 = :sha256"),
+    "trace": ("record", "position", "t.sha256 = :sha256 AND t.cut_for = ''"),
     "event_report": ("event", "position", "t.sha256 = :sha256"),
     "station_claim": ("station", "fingerprint", _OWN_CLAIMS),
     "imported_row": ("record", "row_key", "t.sha256 = :sha256"),

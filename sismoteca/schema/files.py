@@ -5,7 +5,7 @@ from datetime import datetime
 from sqlalchemy import BigInteger, CheckConstraint, Index, UniqueConstraint, func, text
 from sqlalchemy.orm import Mapped, mapped_column
 
-from sismoteca.schema.base import Base, Json, Serial, Words, one_of, part_of, refers_to
+from sismoteca.schema.base import Base, Flag, Json, Serial, Words, one_of, part_of, refers_to
 
 
 class RawFile(Base):
@@ -45,7 +45,8 @@ class Trace(Base):
 
     __tablename__ = "trace"
     __table_args__ = (
-        UniqueConstraint("sha256", "position"),
+        UniqueConstraint("sha256", "position", "cut_for"),
+        Index("trace_continuous", "start_time", postgresql_where=text("continuous")),
         Index(None, "claim_id", "start_time"),
         CheckConstraint("dt_s > 0 AND n_samples > 0", name="sampling"),
         one_of("unit", ("m/s2", "counts", "unknown")),
@@ -61,6 +62,10 @@ class Trace(Base):
     given_event: Mapped[str | None] = mapped_column(index=True)  # --event
     given_unit: Mapped[str | None]  # --units
     record_key: Mapped[str]
+    continuous: Mapped[Flag]  # too long for a record, so its cuts stand for it
+    # A cut has the position of its parent. Any other trace has the defaults.
+    cut_for: Mapped[str] = mapped_column(server_default="")  # an event's id
+    first_sample: Mapped[int] = mapped_column(server_default="0")
     set_aside: Mapped[str | None]  # why another file of its record is used in its place
 
     location: Mapped[str]

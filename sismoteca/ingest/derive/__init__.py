@@ -13,7 +13,7 @@ from sismoteca.archive.settings import current_recipe, current_region, get_setti
 from sismoteca.ingest.derive.events.stage import derive_events
 from sismoteca.ingest.derive.layers import Maps
 from sismoteca.ingest.derive.records.grouping import group_traces
-from sismoteca.ingest.derive.records.stage import derive_records
+from sismoteca.ingest.derive.records.stage import derive_records, forget_failures
 from sismoteca.ingest.derive.records.twins import link_twins
 from sismoteca.ingest.derive.sites.stage import derive_sites
 from sismoteca.ingest.derive.stations.stage import derive_stations
@@ -31,6 +31,11 @@ def derive(
     """Bring the stale up to date. With `everything`, check every fingerprint to find it."""
     region, recipe = current_region(connection), current_recipe(connection)
     _outdate_flatfiles(connection, recipe.usable_period_factor)
+    if get_setting(connection, "deriving").get("unfinished"):
+        workers.isolate()  # one of its jobs may be what killed the last run
+    put_setting(connection, "deriving", {"unfinished": True})
+    if everything:
+        forget_failures(connection)
     connection.commit()
     reread_stale_files(connection, workers, report)
     rules = rules_in_force(region, recipe)
@@ -51,6 +56,7 @@ def derive(
     if report.records_changed + report.events_changed > _CHANGES_WORTH_ANALYSING:
         # The embedded server seldom runs for long enough to do this by itself.
         _analyse(connection)
+    put_setting(connection, "deriving", {"unfinished": False})
     connection.commit()
 
 

@@ -2,7 +2,7 @@
 
 from sqlalchemy import Connection
 
-from sismoteca.archive.rows import column, insert_rows
+from sismoteca.archive.rows import column, execute, insert_rows
 from sismoteca.ingest.digest import Reading, TraceSummary
 from sismoteca.ingest.pending import enqueue
 from sismoteca.ingest.store.stations import store_claims
@@ -33,12 +33,13 @@ def store_traces(
             "report_id": report_ids.get(trace.event_alias or ""),
             "given_event": flags.event,
             "given_unit": flags.units,
+            "cut_for": "",
             "record_key": trace.record_key or reading.sha256,
         }
         for position, trace in enumerate(traces)
     ]
     stored = insert_rows(
-        connection, "trace", rows, key=["sha256", "position"], returning="trace_id"
+        connection, "trace", rows, key=["sha256", "position", "cut_for"], returning="trace_id"
     )
     enqueue(connection, "trace", (row.trace_id for row in stored))
 
@@ -59,6 +60,9 @@ def _release_earlier_reading(connection: Connection, sha256: str, kept: int) -> 
         kept=kept,
     )
     enqueue(connection, "record", record_ids)
+    # Its cuts stay for the sake of their records' ids, but must be measured again.
+    sql = "UPDATE store.trace SET digest = '' WHERE sha256 = :sha256 AND cut_for <> ''"
+    execute(connection, sql, sha256=sha256)
 
 
 def _header_claim(trace: TraceSummary, given_station: str | None) -> StationClaim:

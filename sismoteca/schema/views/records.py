@@ -123,6 +123,11 @@ VIEWS = [
                 peak="Largest absolute sample in that unit, mean removed.",
                 set_aside="revised if a corrected file replaced it; outweighed if a fuller did.",
             ),
+            **plain("t", continuous="True if it is too long for a record, and is cut up instead."),
+            "cut_for_event_id": (
+                "nullif(t.cut_for, '')",
+                "For a span of a continuous trace, the earthquake that it was cut for.",
+            ),
         },
     ),
 ]

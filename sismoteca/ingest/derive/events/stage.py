@@ -50,6 +50,11 @@ _RECORDS_CONCERNED = """
     UNION SELECT record_id FROM store.event_report p, unnest(p.aliases) AS alias
         JOIN store.trace t ON t.given_event = alias WHERE p.event_id = ANY(:ids)
     UNION SELECT record_id FROM store.trace WHERE given_event = ANY(:ids)"""
+# With a day's margin, for a station whose clock is corrected.
+_CONTINUOUS_CONCERNED = """SELECT trace_id FROM store.trace t JOIN store.event e
+    ON e.origin_time BETWEEN t.start_time - interval '1 day'
+        AND t.start_time + make_interval(secs => t.dt_s * t.n_samples + 86400)
+    WHERE t.continuous AND e.event_id = ANY(:ids)"""
 
 _KEYS = {"rupture_model": "model_key", "intensity_set": "set_key"}
 _FARTHEST_FELT_KM = 500.0  # from the epicentre to the nearest place of a set
@@ -78,8 +83,10 @@ def derive_events(connection: Connection, region: Region, maps: Maps, report: Re
     while event_ids := pending.peek(connection, "event", _EVENTS_A_BATCH):
         # Before and after, since a corrected time leaves some records and reaches others.
         pending.enqueue_from(connection, "record", _RECORDS_CONCERNED, ids=event_ids)
+        pending.enqueue_from(connection, "trace", _CONTINUOUS_CONCERNED, ids=event_ids)
         report.events_changed += choose_values(connection, event_ids, region, maps)
         pending.enqueue_from(connection, "record", _RECORDS_CONCERNED, ids=event_ids)
+        pending.enqueue_from(connection, "trace", _CONTINUOUS_CONCERNED, ids=event_ids)
         settle_intensities(connection, event_ids)
         report.warnings += far_attachments(connection, event_ids)
         pending.done(connection, "event", event_ids)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,10 +52,9 @@ class Assembled:
 
 def assemble(job: RecordJob, files: StoredFiles) -> Assembled:
     """Raises CannotJoin if the horizontals make no record. A vertical at fault is left out."""
-    traces = {sha256: traces_of(sha256, *file) for sha256, file in files.items()}
-
-    def trace_of(piece: Piece) -> Trace:
-        return traces[piece.sha256][piece.position]
+    pieces = [piece for channel in job.channels.values() for piece in channel.pieces]
+    traces = {piece: _trace(piece, files) for piece in sorted(pieces, key=lambda p: p.sha256)}
+    trace_of = traces.__getitem__
 
     headers = {role: trace_of(channel.pieces[0]) for role, channel in job.channels.items()}
     first = next(iter(headers.values()))
@@ -84,6 +83,15 @@ def assemble(job: RecordJob, files: StoredFiles) -> Assembled:
         role: _component(samples[role], headers[role], job.channels[role]) for role in runs
     }
     return assembled
+
+
+def _trace(piece: Piece, files: StoredFiles) -> Trace:
+    whole = traces_of(piece.sha256, *files[piece.sha256])[piece.position]
+    if piece.span is None:
+        return whole
+    first, count = piece.span
+    # A copy, so that one continuous file at a time is in memory.
+    return replace(whole, samples=whole.samples[first : first + count].copy())
 
 
 def traces_of(sha256: str, name: str, compressed: bytes, flags: dict[str, Any]) -> list[Trace]:

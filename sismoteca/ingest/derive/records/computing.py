@@ -82,10 +82,19 @@ def compute(work: tuple[RecordJob, StoredFiles]) -> Computed:
         return Computed([rejects(error.code, str(error))])
     except SismotecaError as error:
         return Computed([rejects("not_processed", str(error))])
-    except (ArithmeticError, LookupError, ValueError) as error:
+    except (ImportError, OSError):
+        raise  # the installation is at fault, and every record would fail
+    except MemoryError:
+        return failed("there was not enough memory to process it")
+    except Exception as error:
         # A fault of ours on one record must not hold up the rest, nor pass unseen.
-        cause = f"{type(error).__name__}: {error}"
-        return Computed([rejects("not_processed", f"Sismoteca failed on this record ({cause})")])
+        return failed(f"Sismoteca failed on this record ({type(error).__name__}: {error})")
+
+
+def failed(cause: str) -> Computed:
+    """The result of a record that is set aside through no fault of its data."""
+    message = f"{cause}; `sismoteca process --everything` tries it again"
+    return Computed([rejects("not_processed", message)])
 
 
 def process(job: RecordJob, assembled: Assembled) -> ProcessedRecord:

@@ -17,7 +17,9 @@ from sismoteca.archive.ids import matching_ids
 from sismoteca.archive.rows import fetch, update_rows
 from sismoteca.ingest import pending
 from sismoteca.ingest.derive.records.copies import FiledTrace, part_providers, set_aside
+from sismoteca.ingest.derive.records.cutting import Cutter
 from sismoteca.ingest.identity import assign_ids
+from sismoteca.io.contents import Trace
 from sismoteca.motion.units import Array
 
 _TRACES_A_BATCH = 3000
@@ -43,6 +45,7 @@ _NEIGHBOURS = """
     JOIN store.raw_file f ON f.sha256 = t.sha256 WHERE t.trace_id IN (
         SELECT trace_id FROM seed
         UNION SELECT t.trace_id FROM seed JOIN store.trace t USING (record_id)
+        UNION SELECT t.trace_id FROM seed JOIN store.trace t USING (sha256, position)
         UNION SELECT t.trace_id FROM seed JOIN store.trace t ON t.claim_id = seed.namesake
             AND t.start_time IS NULL AND t.record_key = seed.record_key
         UNION SELECT t.trace_id FROM seed JOIN store.trace t ON t.claim_id = seed.namesake
@@ -73,12 +76,19 @@ class _Window:
 
 
 def group_traces(connection: Connection) -> None:
-    def samples_of(trace: FiledTrace) -> Array:
+    last_file: dict[str, Any] = {}
+
+    def read(trace: FiledTrace) -> Trace:
         from sismoteca.ingest.derive.records.assembly import traces_of
 
-        sql = "SELECT name, compressed, flags FROM store.raw_file WHERE sha256 = :sha256"
-        [file] = fetch(connection, sql, sha256=trace.sha256)
-        return traces_of(trace.sha256, *file)[trace.position].samples
+        if trace.sha256 not in last_file:
+            last_file.clear()
+            sql = "SELECT name, compressed, flags FROM store.raw_file WHERE sha256 = :sha256"
+            [last_file[trace.sha256]] = fetch(connection, sql, sha256=trace.sha256)
+        return traces_of(trace.sha256, *last_file[trace.sha256])[trace.position]
+
+    def samples_of(trace: FiledTrace) -> Array:
+        return read(trace).samples[trace.first_sample : trace.first_sample + trace.n_samples]
 
     @cache
     def event_of(name: str) -> str:
@@ -88,13 +98,15 @@ def group_traces(connection: Connection) -> None:
     pending.enqueue_from(connection, "trace", _NAMED_AND_STALE)
     while keys := pending.peek(connection, "trace", _TRACES_A_BATCH):
         traces = _with_neighbours(connection, [int(key) for key in keys])
+        short, uncut = Cutter(connection, read, event_of).cut(traces)
         groups = [
             copy
-            for run in match_traces(traces, event_of)
+            for run in match_traces(short, event_of)
             for window in part_windows(run, samples_of)
             for copy in part_providers(window, samples_of)
         ]
         aside = {k: why for group in groups for k, why in set_aside(group, samples_of).items()}
+        groups += uncut
         groups.sort(key=_first_trace)  # or new ids would follow the server's query plan
         earlier_ids = [[trace.record_id for trace in group] for group in groups]
         record_ids = assign_ids(connection, "record", earlier_ids)
@@ -117,7 +129,7 @@ def match_traces(
     for t in traces:
         unplaced = t.record_key if t.seconds is None or not t.code else None
         sensor = t.site, t.location, t.sensor, t.provider_processed, t.synthetic, t.seconds is None
-        sensors.setdefault((*sensor, unplaced), []).append(t)
+        sensors.setdefault((*sensor, unplaced, t.cut_for), []).append(t)
     for own in sensors.values():
         for run in [own] if own[0].seconds is None else _runs(own):
             # The user may know that overlapping windows were cut for different earthquakes.
@@ -163,7 +175,7 @@ def part_windows(
     Parts of one record never do, or else they hold the same burst. They stay together.
     """
     timed = all(trace.clock_trusted and trace.seconds is not None for trace in run)
-    windows = _windows(run) if timed else []
+    windows = _windows(run) if timed and not run[0].cut_for else []
     if not any(
         abs(one.peak_s - other.peak_s) > _QUIET_S and len(one.channels & other.channels) > 1
         for one, other in combinations(windows, 2)

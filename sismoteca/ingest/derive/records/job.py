@@ -26,6 +26,7 @@ class Piece:
     digest: str
     offset_s: float  # after the record's first sample
     si_per_unit: float
+    span: tuple[int, int] | None = None  # of a cut: its first sample, and their number
 
 
 @dataclass(frozen=True)

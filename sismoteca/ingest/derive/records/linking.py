@@ -62,7 +62,9 @@ def _link(connection: Connection, plan: Plan, result: Result | None) -> Link:
     timed = first.start_time is not None and all(trace.clock_trusted for trace in plan.traces)
     time = first.start_time if timed else event.origin_time if event else None
     place = _place(connection, plan, station_id, time, findings)
-    if place is not None:
+    if first.continuous:  # nothing was cut from it, so it is of no earthquake
+        event = None
+    elif place is not None:
         observed = _observed(plan, place, timed, result)
         nearby = _events_around(connection, plan) if timed else []
         if named_by == "time":
@@ -70,7 +72,7 @@ def _link(connection: Connection, plan: Plan, result: Result | None) -> Link:
         if event is not None:
             findings += check_match(observed, event, nearby, named_by)
             findings += _doubted_counts(findings)
-    if event is None and (lacking or place or not timed):
+    if event is None and (lacking or not timed or (place and not first.continuous)):
         findings.append(waits_for("no_event", lacking or _why_no_event(first, timed)))
     elif event is not None and event.latitude is None:
         findings.append(waits_for("no_epicentre", "the epicentre of its earthquake"))

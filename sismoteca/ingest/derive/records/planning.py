@@ -19,8 +19,10 @@ from sismoteca.motion.processing.recipe import Recipe
 from sismoteca.schema.housekeeping import Correction
 
 _LEVEL_WITHIN_DEG = 5.0
+_MOST_SAMPLES = 3_000_000  # of a channel: the longest record, at 1000 a second
 
-_TRACES = """SELECT t.*, f.name AS file_name, p.event_id AS header_event_id, c.station_id,
+_TRACES = """SELECT t.*, f.name AS file_name, c.station_id,
+        coalesce(nullif(t.cut_for, ''), p.event_id) AS header_event_id,
         c.network, c.code, c.code_key, c.latitude, c.longitude, s.network AS station_network
     FROM store.trace t JOIN store.raw_file f USING (sha256)
     JOIN store.station_claim c USING (claim_id) LEFT JOIN store.station s USING (station_id)
@@ -148,6 +150,8 @@ def plan_record(
             own = [replace(finding, effect="warns") for finding in own]
         findings += own
     ready = usable and usable.keys() >= roles.keys() - {"vertical"}
+    if too_long := _too_long(traces, rows):
+        ready, findings = False, [too_long]
     strongest = _strongest_trace([roles[role] for role in roles if role != "vertical"] or channels)
     peaks = [peak for channel in roles.values() if (peak := channel.peak_m_s2()) is not None]
     role_of = {channel.name: role for role, channel in roles.items()}
@@ -170,6 +174,16 @@ def _set_aside(trace: TraceRow) -> Finding:
         return warns("revised", f"{trace.channel}: a corrected file replaced {trace.file_name}")
     message = f"{trace.channel}: {trace.file_name} has other samples, and was set aside"
     return warns("conflicting_copies", message)
+
+
+def _too_long(traces: list[TraceRow], channels: list[ChannelRow]) -> Finding | None:
+    if traces[0].continuous:
+        what = "an event: it is continuous, and is cut around each earthquake that a catalogue has"
+        return waits_for("continuous", what)
+    if (longest := max(channel.n_samples for channel in channels)) > _MOST_SAMPLES:
+        message = f"{longest:,} samples are too many for one record; cut its file around the event"
+        return rejects("too_long", message)
+    return None
 
 
 def _possible(
@@ -253,7 +267,12 @@ def _job(
         up = -1 if role == "vertical" and (channel.stated("dip_deg") or 0) > 0 else 1
         pieces = [
             Piece(
-                t.sha256, t.position, t.digest, _offset_s(t, traces[0]), up * (c.si_per_unit or 0)
+                t.sha256,
+                t.position,
+                t.digest,
+                _offset_s(t, traces[0]),
+                up * (c.si_per_unit or 0),
+                (t.first_sample, t.n_samples) if t.cut_for else None,
             )
             for t, c in zip(channel.traces, channel.calibrations, strict=True)
         ]

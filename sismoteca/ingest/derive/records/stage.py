@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection
+from sqlalchemy.exc import DataError, IntegrityError
 
 from sismoteca.archive.region import Region
-from sismoteca.archive.rows import fetch, replace_parts, scalar
+from sismoteca.archive.rows import execute, fetch, replace_parts, scalar
 from sismoteca.archive.runs import Report
 from sismoteca.ingest import pending
 from sismoteca.ingest.derive.records.imports import link_imported
@@ -61,10 +62,8 @@ def derive_records(
                         yield plan.job, stored_files(connection, plan.job)
 
     with progress("Processing records", total) as advance:
-        for (job, _), computed in workers.run(_compute, jobs(), _RECORDS_WORTH_A_POOL):
-            from sismoteca.ingest.derive.records.results import store_result  # as slow to load
-
-            store_result(connection, job, computed)
+        for (job, _), computed in workers.run(_compute, jobs(), _RECORDS_WORTH_A_POOL, _died):
+            _store(connection, job, computed)
             report.records_processed += 1
             finish(waiting_on.pop(job.fingerprint()), [])
 
@@ -83,6 +82,33 @@ def _compute(work: tuple[RecordJob, StoredFiles]) -> "Computed":
     from sismoteca.ingest.derive.records.computing import compute
 
     return compute(work)
+
+
+def _died(work: tuple[RecordJob, StoredFiles]) -> "Computed":
+    from sismoteca.ingest.derive.records.computing import failed
+
+    return failed("processing it killed the worker, perhaps for lack of memory")
+
+
+def _store(connection: Connection, job: RecordJob, computed: "Computed") -> None:
+    from sismoteca.ingest.derive.records.computing import failed
+    from sismoteca.ingest.derive.records.results import store_result
+
+    try:
+        with connection.begin_nested():
+            store_result(connection, job, computed)
+    except (ValueError, DataError, IntegrityError) as error:
+        cause = str(getattr(error, "orig", error)).partition("\n")[0]
+        store_result(connection, job, failed(f"its result could not be stored ({cause})"))
+
+
+def forget_failures(connection: Connection) -> None:
+    """So that the records which could not be processed are tried again."""
+    execute(
+        connection,
+        """UPDATE store.result SET fingerprint = 'failed ' || result_id
+            WHERE NOT measured AND findings @> '[{"code": "not_processed"}]'""",
+    )
 
 
 def _results(connection: Connection, plans: list[Plan]) -> dict[str, Result]:

@@ -18,6 +18,10 @@ from sismoteca.ingest.station_claims import RANKED_CLAIMS, Claim, join_linked, m
 
 _CODES_A_BATCH = 1000
 
+# Where they are cut depends on the station's place and clock.
+_CONTINUOUS = """SELECT trace_id FROM store.trace JOIN store.station_claim USING (claim_id)
+    WHERE continuous AND code_key = ANY(:keys)"""
+
 
 def derive_stations(connection: Connection, region: Region, maps: Maps, report: Report) -> None:
     while keys := pending.peek(connection, "station_code", _CODES_A_BATCH):
@@ -25,6 +29,7 @@ def derive_stations(connection: Connection, region: Region, maps: Maps, report: 
         stations = _identify(connection, keys, region.sites)
         changed = _choose_values(connection, stations, keys)
         pending.enqueue(connection, "site", stations)
+        pending.enqueue_from(connection, "trace", _CONTINUOUS, keys=keys)
         report.stations_changed += len(changed | derive_sites(connection, region.sites, maps))
         pending.done(connection, "station_code", keys)
         connection.commit()

@@ -207,7 +207,8 @@ def _join_abutting(runs: list[Trace]) -> list[Trace]:
     joined = []
     for _, channel in sorted(chains.items()):
         for chain in channel:
-            chain[0].samples = np.concatenate([run.samples for run in chain])
+            if len(chain) > 1:
+                chain[0].samples = np.concatenate([run.samples for run in chain])
             joined.append(chain[0])
     return joined
 
