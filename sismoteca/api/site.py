@@ -3,11 +3,13 @@
 from typing import Any
 
 from sismoteca.analysis.survey.hvsr import HvSettings, hv_report
-from sismoteca.io.inputs import Paths, as_paths
+from sismoteca.api.base import Inputs
+from sismoteca.io.contents import Flags
+from sismoteca.io.in_memory import as_inputs
 
 
 def hvsr(
-    paths: Paths,
+    paths: Inputs,
     *,
     station: str | None = None,
     sensor: str | None = None,
@@ -25,7 +27,9 @@ def hvsr(
     Parameters
     ----------
     paths
-        Files or folders with the three components, and their responses if there are any.
+        Files or folders with the three components, and their responses if there are any. Or an
+        ObsPy stream, perhaps in a list with its inventory; a data frame with a column a channel;
+        or an array of two horizontals and the vertical.
     station
         `CODE` or `NET.CODE`. It chooses among several stations, or names the only one.
     sensor
@@ -39,7 +43,7 @@ def hvsr(
     reject_transients
         Whether to leave out windows that hold a burst.
     dt
-        The time step in seconds, for plain columns that have no times.
+        The time step in seconds, for an array or plain columns that have no times.
 
     Returns
     -------
@@ -55,9 +59,8 @@ def hvsr(
     >>> from scipy.signal import iirpeak, lfilter
     >>> noise = np.random.default_rng(0).normal(size=(3, 60_000))
     >>> noise[:2] += 4 * lfilter(*iirpeak(2, 4, fs=100), noise[:2])
-    >>> np.savetxt("noise.txt", noise.T, header="HHN HHE HHZ")
-    >>> round(sismoteca.hvsr("noise.txt", dt=0.01)["f0_hz"])
+    >>> round(sismoteca.hvsr(noise, dt=0.01)["f0_hz"])
     2
     """
     settings = HvSettings(window_s, min_hz, max_hz, bandwidth, reject_transients)
-    return hv_report(as_paths(paths), station, sensor, dt, settings)
+    return hv_report(as_inputs(paths, Flags(dt=dt)), station, sensor, dt, settings)

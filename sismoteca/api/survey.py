@@ -6,30 +6,36 @@ from typing import TYPE_CHECKING, Any
 from sismoteca.analysis.survey.dispersion import BAND_HZ, WINDOW_S, Dispersion
 from sismoteca.analysis.survey.files import Curve, read_curves, read_dispersion
 from sismoteca.analysis.survey.recordings import Coordinates
-from sismoteca.io.inputs import PathLike, Paths, as_paths
+from sismoteca.api.base import Inputs, PathLike
 
 if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+
     from sismoteca.analysis.survey.inversion import Inversion
 
 
 def dispersion(
-    paths: Paths,
+    paths: Inputs,
     *,
-    coordinates: PathLike | Coordinates | None = None,
+    coordinates: "PathLike | Coordinates | pd.DataFrame | np.ndarray | None" = None,
     method: str = "hfk",
     shot_m: Sequence[float] | None = None,
     band_hz: Sequence[float] = BAND_HZ,
     window_s: float = WINDOW_S,
+    dt: float | None = None,
 ) -> Dispersion:
     """Measure the Rayleigh-wave dispersion curve of an array's vertical sensors.
 
     Parameters
     ----------
     paths
-        Files or folders with the sensors' recordings, or SEG-2 shots.
+        Files or folders with the sensors' recordings, or SEG-2 shots. Or an ObsPy stream; a data
+        frame or a dictionary of vertical samples by station; or an array with a row a sensor, in
+        the order of the coordinates.
     coordinates
-        A table of station, x and y in metres, or a mapping from station to (x, y). SEG-2 shots
-        can do without it, and are listed by channel number.
+        A table of station, x and y in metres, as a file or a data frame; a mapping from station to
+        (x, y); or an array of them. SEG-2 shots can do without it, and go by channel number.
     method
         For noise, `fk`, `hfk` (Capon's) or `spac`. For shots, `active`.
     shot_m
@@ -38,6 +44,8 @@ def dispersion(
         The lowest and highest frequencies to search, in hertz.
     window_s
         The length of a window of noise, in seconds.
+    dt
+        The time step in seconds, for samples that come without a header.
 
     Returns
     -------
@@ -49,18 +57,15 @@ def dispersion(
     A pulse that runs along twelve geophones at 200 m/s:
 
     >>> import numpy as np
-    >>> places = {f"G{n}": (10.0 + 2 * n, 0.0) for n in range(12)}
-    >>> for name, (x, _) in places.items():
-    ...     lag = (np.arange(500) * 0.002 - 0.1 - x / 200) / 0.008
-    ...     header = f"station: {name}\\nstart: 2020-01-01T00:00:00\\ndt: 0.002\\nHHZ"
-    ...     noise = np.random.default_rng(int(x)).normal(0, 1e-3, 500)
-    ...     np.savetxt(f"{name}.txt", lag * np.exp(-(lag**2)) + noise, header=header)
-    >>> files = [f"{name}.txt" for name in places]
-    >>> found = sismoteca.dispersion(files, coordinates=places, method="active", shot_m=(0, 0))
+    >>> places = np.column_stack([10.0 + 2 * np.arange(12), np.zeros(12)])
+    >>> lags = (np.arange(500) * 0.002 - 0.1 - places[:, :1] / 200) / 0.008
+    >>> shot = lags * np.exp(-(lags**2)) + np.random.default_rng(0).normal(0, 1e-3, lags.shape)
+    >>> layout = {"coordinates": places, "shot_m": (0, 0)}
+    >>> found = sismoteca.dispersion(shot, dt=0.002, method="active", **layout)
     >>> round(found.curve.velocity_m_s.median())
     200
     """
-    return read_dispersion(as_paths(paths), coordinates, method, shot_m, band_hz, window_s)
+    return read_dispersion(paths, coordinates, method, shot_m, band_hz, window_s, dt)
 
 
 def invert(
@@ -71,9 +76,10 @@ def invert(
     Parameters
     ----------
     curves
-        Files, or tables with `frequency_hz`, `velocity_m_s` and perhaps `velocity_std_m_s`.
+        Files, results of `dispersion`, or data frames or dictionaries with `frequency_hz`,
+        `velocity_m_s` and perhaps `velocity_std_m_s`. An array needs `columns`.
     columns
-        The names of the columns in order, for files whose header does not give their units.
+        The columns in order, for an array or a file whose header does not give their units.
     **settings
         `layers` counts the half-space (4). `evaluations` is how many grounds the search tries
         (20,000), and `seed` makes it repeatable (0). `poisson` is the range of Poisson's ratio

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from sismoteca.cli.options import Output, Plot, TimeStep
+from sismoteca.cli.options import Output, Plot, TableFormat, TimeStep
 from sismoteca.cli.plot import save_figure
-from sismoteca.cli.show import show_json
+from sismoteca.cli.show import show_json, show_table
 
 app = typer.Typer(help="Characterise sites.", no_args_is_help=True)
 
@@ -30,6 +30,10 @@ def hvsr(
     ] = False,
     dt: TimeStep = None,
     plot: Plot = None,
+    file_format: Annotated[
+        TableFormat | None,
+        typer.Option("--format", help="json (the default) has it all; the others, the curve."),
+    ] = None,
     output: Output = None,
 ) -> None:
     """H/V of ambient noise: f0, the curve and the SESAME checks, as JSON that `ingest` reads."""
@@ -53,4 +57,11 @@ def hvsr(
         title = f"{result['network']}.{result['station']}".strip(".")
         curve = result["curve"] | {"label": label, "f0_hz": result["f0_hz"]}
         save_figure(plot_hv([curve], title), plot)
-    show_json(result, output)
+    ending = output.suffix.lower().lstrip(".") if output else ""
+    chosen = file_format or (ending if ending in list(TableFormat) else "json")
+    if chosen == "json":
+        show_json(result, output)
+    else:
+        import pandas as pd
+
+        show_table(pd.DataFrame(result["curve"], dtype=float), chosen, output)

@@ -1,6 +1,7 @@
 """Reading one file into the rows that the archive keeps of it. Runs in a worker."""
 
 import hashlib
+import threading
 import zlib
 from dataclasses import dataclass, fields, replace
 from datetime import datetime
@@ -13,6 +14,7 @@ from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, Flags, SourceFile, Trace
 from sismoteca.io.readers import read_file
 
+_KEPT_BYTES = 128_000_000  # a great earthquake on 85 stations
 # The header fields that processing takes from the file itself.
 _PROCESSING_FIELDS = (
     "dt_s",
@@ -55,6 +57,7 @@ class Digest:
     compressed: bytes
     contents: Contents  # without its traces
     traces: list[TraceSummary]
+    whole: list[Trace] | None = None  # with their samples, unless they are too many to keep
 
 
 def digest_file(reading: Reading) -> Digest | BadFile:
@@ -70,7 +73,47 @@ def digest_file(reading: Reading) -> Digest | BadFile:
         compressed=b"" if reading.known else zlib.compress(reading.file.data, 1),
         contents=replace(contents, traces=[]),
         traces=[summarised(trace) for trace in contents.traces],
+        whole=contents.traces if _size_bytes(contents.traces) <= _KEPT_BYTES // 8 else None,
     )
+
+
+class KeptTraces:
+    """Those just read, until their record is processed, so that a file is parsed once."""
+
+    def __init__(self) -> None:
+        self._by_file: dict[str, list[Trace]] = {}
+        self._size_bytes = 0
+        self._lock = threading.Lock()
+
+    def keep(self, reading: Reading, traces: list[Trace]) -> None:
+        """The oldest make room, and are parsed again when they are needed."""
+        key = fingerprint(reading.sha256, reading.file.name, flags_to_json(reading.file.flags))
+        with self._lock:
+            self._pop(key)
+            self._by_file[key] = traces
+            self._size_bytes += _size_bytes(traces)
+            while self._size_bytes > _KEPT_BYTES:
+                self._pop(next(iter(self._by_file)))
+
+    def take(self, sha256: str, name: str, flags: dict[str, Any]) -> list[Trace] | None:
+        with self._lock:
+            return self._pop(fingerprint(sha256, name, flags))
+
+    def clear(self) -> None:
+        with self._lock:
+            self._by_file, self._size_bytes = {}, 0
+
+    def _pop(self, key: str) -> list[Trace] | None:
+        traces = self._by_file.pop(key, None)
+        self._size_bytes -= _size_bytes(traces or [])
+        return traces
+
+
+kept_traces = KeptTraces()
+
+
+def _size_bytes(traces: list[Trace]) -> int:
+    return sum(trace.samples.nbytes for trace in traces)
 
 
 def unreadable(reading: Reading) -> BadFile:

@@ -123,7 +123,7 @@ def _read(paths: list[Path], flags: Flags) -> tuple[list[Any], list[Any], Stored
         digest = digest_file(Reading(item.path, key, file, item.modified_at, known=False))
         if isinstance(digest, BadFile):
             raise digest
-        files[key] = StoredFile(item.name, digest.compressed, flags_to_json(flags))
+        files[key] = StoredFile(item.name, digest.compressed, flags_to_json(flags), digest.whole)
         shared = {"sha256": key, "file_name": item.path, "given_unit": flags.units}
         shared |= {"code_key": "", "station_network": None, "set_aside": None}
         for position, summary in enumerate(digest.traces):

@@ -17,6 +17,7 @@ from sismoteca.ingest.digest import (
     Reading,
     digest_file,
     flags_to_json,
+    kept_traces,
     stored_file,
     unreadable,
 )
@@ -156,6 +157,8 @@ def _store(connection: Connection, reading: Reading, digest: Digest, report: Rep
         report.refusals.append(f"{reading.path}: {error}")
         return
     connection.commit()
+    if digest.whole:
+        kept_traces.keep(reading, digest.whole)
     report.files_updated += reading.known
     report.files_stored += not reading.known
     report.warnings += [f"{reading.path}: {warning}" for warning in digest.contents.warnings]

@@ -12,7 +12,7 @@ import numpy as np
 
 from sismoteca.errors import SismotecaError
 from sismoteca.io.contents import Flags, Response, SourceFile, Trace
-from sismoteca.io.inputs import read_inputs
+from sismoteca.io.inputs import Input, read_inputs
 from sismoteca.io.parsing.channels import code_key, split_network
 from sismoteca.io.readers import read_file
 from sismoteca.io.readers.stations.hvsr_json import MARKER, VERSION
@@ -48,7 +48,7 @@ class HvSettings(NamedTuple):
 
 
 def hv_report(
-    files: list[Path],
+    files: list[Path | Input],
     station: str | None,
     sensor: str | None,
     dt: float | None,
@@ -63,8 +63,9 @@ def hv_report(
     except SismotecaError as error:
         if any(file.name in str(error) for file in files):
             raise
+        first = files[0].path if isinstance(files[0], Input) else files[0]
         others = f" and {len(files) - 1} more" if len(files) > 1 else ""
-        raise SismotecaError(f"{files[0]}{others}: {error}") from error
+        raise SismotecaError(f"{first}{others}: {error}") from error
 
     verdict, doubts = sesame_checks(hv), _doubts_on_gain(recording, hv)
     warnings = [*_left_out(recording, hv), *doubts, *_shortcomings(hv, verdict)]
@@ -141,7 +142,7 @@ def _plain(value: float) -> float | None:
 
 
 def _read_noise(
-    paths: Iterable[Path], station: str | None, sensor: str | None, flags: Flags
+    paths: Iterable[Path | Input], station: str | None, sensor: str | None, flags: Flags
 ) -> NoiseRecording:
     """`station` chooses among several, or names the only one; `sensor` is HH or 00.HH."""
     traces, responses = _read(paths, flags)
@@ -177,7 +178,7 @@ def _read_noise(
     return NoiseRecording(network, code, list(channels), _shared(runs), dt_s, not lacking)
 
 
-def _read(paths: Iterable[Path], flags: Flags) -> tuple[list[Trace], list[Response]]:
+def _read(paths: Iterable[Path | Input], flags: Flags) -> tuple[list[Trace], list[Response]]:
     traces, responses = [], []
     for item in read_inputs(paths):
         _, contents = read_file(SourceFile(item.name, item.data, flags))

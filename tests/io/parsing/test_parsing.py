@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from sismoteca.errors import BadFile
@@ -64,3 +65,15 @@ def test_units_are_matched_whole():
 )
 def test_orientation_from_a_name(name, expected):
     assert orientation(name) == expected
+
+
+@pytest.mark.parametrize("odd", ["1.5", "1,5", "1.5 2.5", "1.5D-2", "", '"1"', "NA", "0x10", "1e"])
+def test_a_long_column_is_read_as_a_short_one_is(odd):
+    def outcome(text):
+        try:
+            return free_format(text).tolist()[-3:]
+        except BadFile:
+            return None
+
+    lines = [f"{value:.17e}\n" for value in np.random.default_rng(0).normal(size=2000)]
+    assert outcome("".join([*lines, odd, "\n"])) == outcome("".join([*lines[-3:], odd, "\n"]))

@@ -86,7 +86,8 @@ def assemble(job: RecordJob, files: StoredFiles) -> Assembled:
 
 
 def _trace(piece: Piece, files: StoredFiles) -> Trace:
-    whole = traces_of(piece.sha256, *files[piece.sha256])[piece.position]
+    file = files[piece.sha256]
+    whole = (file.traces or traces_of(piece.sha256, *file[:3]))[piece.position]
     if piece.span is None:
         return whole
     first, count = piece.span

@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from sismoteca import algorithms
 from sismoteca.archive.rows import fingerprint
+from sismoteca.io.contents import Trace
 from sismoteca.motion.processing.recipe import Recipe
 
 
@@ -12,6 +13,7 @@ class StoredFile(NamedTuple):
     name: str
     compressed: bytes
     flags: dict[str, Any]
+    traces: list[Trace] | None = None  # if it was parsed a moment ago
 
 
 StoredFiles = dict[str, StoredFile]  # by SHA-256

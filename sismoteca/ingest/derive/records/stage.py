@@ -15,6 +15,7 @@ from sismoteca.ingest.derive.records.job import RecordJob, StoredFile, StoredFil
 from sismoteca.ingest.derive.records.linking import link_records
 from sismoteca.ingest.derive.records.planning import Plan, plan_records
 from sismoteca.ingest.derive.records.verdicts import write_records
+from sismoteca.ingest.digest import kept_traces
 from sismoteca.motion.processing.recipe import Recipe
 from sismoteca.parallel import Workers, progress
 from sismoteca.schema.results import Result
@@ -66,6 +67,7 @@ def derive_records(
             _store(connection, job, computed)
             report.records_processed += 1
             finish(waiting_on.pop(job.fingerprint()), [])
+    kept_traces.clear()  # those of records that wait
 
 
 def stored_files(connection: Connection, job: RecordJob) -> StoredFiles:
@@ -74,7 +76,10 @@ def stored_files(connection: Connection, job: RecordJob) -> StoredFiles:
         "SELECT sha256, name, compressed, flags FROM store.raw_file WHERE sha256 = ANY(:hashes)",
         hashes=list(job.file_hashes()),
     )
-    return {row.sha256: StoredFile(*row[1:]) for row in rows}
+    return {
+        row.sha256: StoredFile(*row[1:], kept_traces.take(row.sha256, row.name, row.flags))
+        for row in rows
+    }
 
 
 def _compute(work: tuple[RecordJob, StoredFiles]) -> "Computed":
