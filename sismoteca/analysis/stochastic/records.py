@@ -18,6 +18,7 @@ from sismoteca.analysis.stochastic.surrogate import Map
 from sismoteca.analysis.targets.scenario import Scenario, Site
 from sismoteca.errors import SismotecaError
 from sismoteca.io.writers.waveforms import Channel, Header
+from sismoteca.motion.matching.adjustment import match_spectrum
 from sismoteca.motion.matching.target import Target, best_scale, single_spectrum_g
 from sismoteca.motion.units import Array
 from sismoteca.parallel import ordered_map
@@ -131,7 +132,7 @@ def _member(goal: Goal, record: Array) -> Member:
     record = filtered(record, coarse_s, ln_gain)
     outside = (periods_s < goal.band_s[0]) | (periods_s > goal.band_s[1])
     tried, lead_s = [], 0.0
-    for _ in range(_TRIES):
+    for number in range(_TRIES):
         member = member_of(goal, record, DT_S)
         member = replace(member, lead_s=(lead_s := lead_s + member.lead_s))
         ratios = np.where(outside, member.psa_g / target_g, 1)
@@ -140,6 +141,11 @@ def _member(goal: Goal, record: Array) -> Member:
             break
         ln_gain = -np.log(np.maximum(ratios / _OUTSIDE_AIM, 1))
         record = filtered(member.acceleration_m_s2, periods_s, 1.5 * ln_gain)
+        worst_s = float(periods_s[ratios.argmax()])
+        if number > 1 and goal.band_s[1] < worst_s < 2 * goal.band_s[1]:
+            # So near the band, the wavelets bring it back each time: match that far too.
+            wider = match_spectrum(record, DT_S, target, (goal.band_s[0], worst_s), goal.tolerance)
+            record, lead_s = wider.acceleration_m_s2, lead_s + wider.lead_s
     best = min(tried, key=lambda each: each[:2])[2]
     return replace(best, facts=best.facts | {"scale": float(scale)})
 
