@@ -146,7 +146,7 @@ FIELDS: dict[str, dict[str, Parser]] = {
 }
 
 
-_CHANNELS = """SELECT c.*, x.highpass_hz, x.lowpass_hz FROM store.channel c
+_CHANNELS = """SELECT c.*, x.highpass_hz, x.lowpass_hz, x.corner_source FROM store.channel c
     LEFT JOIN store.result_channel x ON (x.result_id, x.role) = (:result_id, c.role)
     WHERE c.record_id = :id"""
 
@@ -225,6 +225,23 @@ def require_possible(connection: Connection, record_id: str, fields: list[str]) 
             raise SismotecaError(
                 f"{record_id}: the high-pass of {channel.role}, {high_hz:.3g} Hz, would not be "
                 f"below its low-pass, {low_hz:.3g} Hz; give both corners"
+            )
+    _check_providers_band(record_id, corrected, channels, fields)
+
+
+def _check_providers_band(
+    record_id: str, corrected: Mapping[str, Any], channels: list[Any], fields: list[str]
+) -> None:
+    """Refuse a high-pass that would filter none of the channels that it is for."""
+    for field in fields:
+        own = [
+            c for c in channels if c.role and corner_field(corrected, c.role, CORNERS[0]) == field
+        ]
+        filtered_hz = [c.highpass_hz or 0 if c.corner_source == "provider" else 0 for c in own]
+        if own and corrected[field] < min(filtered_hz):
+            raise SismotecaError(
+                f"{record_id}: its provider has filtered it at {min(filtered_hz):g} Hz, and a "
+                f"high-pass of {corrected[field]:g} Hz cannot bring back what that took"
             )
 
 

@@ -27,6 +27,7 @@ _PROCESSING_FIELDS = (
     "provider_lowpass_hz",
     "housing",
 )
+_PROVIDER_PEAKS = ("provider_pga_m_s2", "provider_pgv_m_s", "provider_pgd_m")
 
 
 @dataclass(frozen=True)
@@ -139,8 +140,9 @@ def summarised(trace: Trace) -> TraceSummary:
     )
     blocks = np.array_split(samples, len(samples) // 2**20 + 1)
     header = [getattr(trace, name) for name in _PROCESSING_FIELDS]
+    header += [getattr(trace, name) for name in _PROVIDER_PEAKS if trace.provider_processed]
     return TraceSummary(
-        **vars(replace(trace, samples=np.empty(0))),
+        **vars(replace(trace, samples=np.empty(0), provider_displacement_m=None)),
         n_samples=len(samples),
         whole_numbers=all(np.array_equal(block, np.round(block)) for block in blocks),
         peak=float(abs(samples[peak_at] - mean)),

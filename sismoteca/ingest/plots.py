@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from sqlalchemy import Connection
@@ -10,10 +11,13 @@ from sismoteca.archive.ids import find_id
 from sismoteca.archive.rows import fetch, scalar
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest.derive.events.ruptures import model_arrays, patches_of
-from sismoteca.ingest.waveforms import load_record
+from sismoteca.ingest.waveforms import StoredRecord, load_record
+from sismoteca.motion.arrivals import expected_shaking
+from sismoteca.motion.processing.clipping import Counts
 from sismoteca.motion.processing.plots import plot_record
 from sismoteca.motion.rupture.plots import plot_rupture
 from sismoteca.motion.site.plots import plot_hv, plot_profiles
+from sismoteca.motion.units import Array
 
 _STATION_COLUMNS = ["station", "latitude", "longitude", "rrup_km"]
 _STATIONS = """SELECT station, station_latitude, station_longitude, rrup_km
@@ -23,9 +27,56 @@ _STATIONS = """SELECT station, station_latitude, station_longitude, rrup_km
 def record_figure(connection: Connection, record_id: str) -> Figure:
     record = load_record(connection, record_id)
     about, raw = record.about, record.raw
-    title = f"{about.record_id}: {about.station}, {about.status}"
+    [served] = fetch(connection, "SELECT * FROM records WHERE record_id = :id", id=about.record_id)
+    sensor = " ".join(filter(None, (about.station, about.sensor)))
+    title = ", ".join(filter(None, (f"{about.record_id}: {sensor}", about.status, served.quality)))
     title += ", SYNTHETIC" if about.synthetic else ""
-    return plot_record(raw.components, record.processed, title, start_s=raw.offset_s)
+    causes = {
+        about.status.capitalize(): served.reason,
+        "Warnings": served.warnings,
+        "Audit": served.findings,
+        "Band": served.band_limit,
+    }
+    return plot_record(
+        raw.components,
+        record.processed,
+        f"{title}\n{_earthquake(about)}",
+        start_s=raw.offset_s,
+        verdict=[f"{label}: {words}" for label, words in causes.items() if words],
+        counts={role: _counts(record, role) for role in raw.counts},
+        expected_s=_expected_s(record),
+    )
+
+
+def _earthquake(about: Any) -> str:
+    if about.event_id is None:
+        return "No earthquake yet"
+    parts = [
+        about.event_name or about.event_id,
+        about.origin_time and f"{about.origin_time:%Y-%m-%d %H:%M:%S} UTC",
+        about.mw is not None and f"Mw {about.mw:.1f}",
+        about.depth_km is not None and f"depth {about.depth_km:.0f} km",
+        about.repi_km is not None and f"Repi {about.repi_km:.0f} km",
+        about.rrup_km is not None and f"Rrup {about.rrup_km:.0f} km",
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def _counts(record: StoredRecord, role: str) -> tuple[Counts, Array, Array]:
+    used, run = record.raw.counts[role], record.raw.sensed[role]
+    times_s = (run.start + np.arange(len(run.samples))) * record.raw.dt_s
+    return used, times_s, run.samples * used.per_si_unit
+
+
+def _expected_s(record: StoredRecord) -> tuple[float, float] | None:
+    """P and S, after the record's first sample, if both clocks can tell."""
+    about = record.about
+    needed = about.start_time, about.origin_time, about.mw, about.repi_km, about.depth_km
+    if None in needed or not record.job.clock_trusted or (about.time_precision_s or 0) > 1:
+        return None
+    shaking = expected_shaking(about.mw, about.repi_km, about.depth_km)
+    origin_s = (about.origin_time - about.start_time).total_seconds()
+    return origin_s + shaking.p_s, origin_s + shaking.s_s
 
 
 def rupture_figure(connection: Connection, event_id: str) -> Figure:

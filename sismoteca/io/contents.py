@@ -78,6 +78,11 @@ class Trace:
     provider_processed: bool = False
     provider_highpass_hz: float | None = None
     provider_lowpass_hz: float | None = None
+    # The sizes of the peaks that a processed record's header prints.
+    provider_pga_m_s2: float | None = None
+    provider_pgv_m_s: float | None = None
+    provider_pgd_m: float | None = None
+    provider_displacement_m: Array | None = None  # at the times of `samples`
 
     synthetic: bool = False
 
@@ -96,6 +101,9 @@ class Response:
     # None: `input_unit` is not a unit of motion that we know, or there is no sensitivity.
     quantity: Literal["acceleration", "velocity", "displacement"] | None
     counts_per_si_unit: float | None  # keeps its sign
+    # What the stages of the chain give instead of those two, if they disagree with them.
+    stages_counts_per_si_unit: float | None = None
+    stages_quantity: str | None = None
     sensitivity_frequency_hz: float | None = None
     poles_rad_s: list[complex] = field(default_factory=list)  # of the sensor, for `quantity`
     zeros_rad_s: list[complex] = field(default_factory=list)

@@ -106,6 +106,8 @@ class Response(Base):
     input_unit: Mapped[str]
     quantity: Mapped[str | None]
     counts_per_si_unit: Mapped[float | None]
+    stages_counts_per_si_unit: Mapped[float | None]  # these two only if the stages disagree
+    stages_quantity: Mapped[str | None]
     sensor: Mapped[Json]  # poles, zeros and the frequency of the sensitivity
     azimuth_deg: Mapped[float | None]
     dip_deg: Mapped[float | None]

@@ -65,6 +65,7 @@ class Record(Base):
 
     # What the record lacks or suffers from by itself.
     findings: Mapped[list[Any]] = mapped_column(JSONB, server_default="[]")
+    guide: Mapped[Json | None]  # what its earthquake's expected arrivals change in its picks
     status: Mapped[str] = mapped_column(server_default="waiting")
     reason: Mapped[str | None]
     flags: Mapped[Words]

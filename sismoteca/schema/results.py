@@ -58,6 +58,8 @@ class Result(Base):
     highpass_hz: Mapped[float | None]
     lowpass_hz: Mapped[float | None]
     max_usable_period_s: Mapped[float | None]
+    band_limit: Mapped[str | None]
+    unguided: Mapped[Json | None]  # what the waveform shows, whichever its earthquake
     hv_ratio: Mapped[list[float] | None] = mapped_column(ARRAY(REAL))  # at HV_FREQUENCIES_HZ
     kappa_s: Mapped[float | None] = mapped_column(REAL)
     kappa_error_s: Mapped[float | None] = mapped_column(REAL)
@@ -76,6 +78,11 @@ class ResultChannel(Base):
     lowpass_hz: Mapped[float | None]
     corner_source: Mapped[str | None]
     max_usable_period_s: Mapped[float | None]
+    band_limit: Mapped[str | None]
+    full_scale_share: Mapped[float | None]
+    grid_id: Mapped[int | None] = refers_to("grid.grid_id", index=False)  # of these two spectra
+    signal_m_s: Mapped[list[float] | None] = mapped_column(ARRAY(REAL))
+    noise_m_s: Mapped[list[float] | None] = mapped_column(ARRAY(REAL))
 
 
 class Waveform(Base):

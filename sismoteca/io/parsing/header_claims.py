@@ -19,7 +19,8 @@ _BY_PLACE = {
     "borehole": r"\b(DOWN|BORE)-?HOLE\b",
     "dam": r"\bCREST\b",
     "bridge": r"\b(DECK|PIER|BENT)\b",
-    "building": r"\b(ROOF|FLOOR|BASEMENT|PENTHOUSE)\b",
+    "building": r"\b(ROOF|FLOOR|BASEMENT|PENTHOUSE|MEZZANINE|CEILING|STORE?Y)\b",
+    "structure": r"\b(WALL|PARAPET|COLUMN|BEAM|GIRDER|TRUSS|TOWER)\b",
 }
 
 
@@ -68,6 +69,8 @@ def compare_peak(
     if not printed_m_s2:
         return
     printed = abs(printed_m_s2)
+    if trace.provider_processed and rounding_m_s2 < 0.02 * printed:
+        trace.provider_pga_m_s2 = printed
     # Providers take the peak with or without the offset.
     peaks = [float(np.abs(trace.samples - zero).max()) for zero in (0.0, trace.samples.mean())]
     peak = min(peaks, key=lambda value: abs(value - printed))

@@ -8,6 +8,17 @@ from sismoteca.motion.processing.snr import usable_band
 from sismoteca.motion.processing.types import CornerSource, Problem, RawComponent, SnrCurves
 
 LOWEST_CURATOR_HZ = 0.001  # the pads of a lower corner would last hours
+# What can end a usable band.
+LIMITS = {
+    "noise": "at longer periods the signal is lost in the noise",
+    "window": "the noise before P is too short to tell of longer periods",
+    "recipe": "the recipe filters at no lower frequency",
+    "fallback": "the noise could not be measured, so the instrument's usual limit holds",
+    "drift": "the displacement drifts with a lower high-pass",
+    "filterings": "two filterings differ at longer periods",
+    "provider": "its provider filtered longer periods out",
+    "curator": "the curator chose the high-pass",
+}
 
 
 @dataclass(frozen=True)
@@ -18,28 +29,38 @@ class Choice:
     period_limit_s: float = math.inf  # the instrument's own, whatever the filter
     lowpass_from_noise: bool = False
     problems: list[Problem] = field(default_factory=list)
+    limit: str | None = None  # a key of LIMITS, where `source` does not say it all
 
     def max_usable_period_s(self, recipe: Recipe) -> float | None:
         if self.highpass_hz is None:
             return None
         return min(1 / (recipe.usable_period_factor * self.highpass_hz), self.period_limit_s)
 
+    def in_words(self, recipe: Recipe) -> str:
+        lowpass = f"; low-passed at {self.lowpass_hz:.3g} Hz" if self.lowpass_hz else ""
+        if (period_s := self.max_usable_period_s(recipe)) is None:
+            return f"The usable band is unknown: its provider states no high-pass{lowpass}."
+        why = LIMITS[self.limit or self.source]
+        return f"Usable to {period_s:.3g} s: {why}{lowpass}."
+
 
 def choose_corners(
     raw: RawComponent, curves: SnrCurves | None, dt_s: float, recipe: Recipe
 ) -> Choice:
+    """Those that it gets without a curator."""
     if raw.provider_processed:
         # Headers write 0 for a filter that was not applied.
         highpass_hz, lowpass_hz = (
             corner if corner and corner > 0 else None
             for corner in (raw.provider_highpass_hz, raw.provider_lowpass_hz)
         )
-        choice = Choice(highpass_hz, lowpass_hz, "provider")
-    elif curves is None:
-        choice = _fallback(raw, "there is no usable noise before the earthquake", dt_s, recipe)
-    else:
-        choice = _from_noise(raw, curves, dt_s, recipe)
-    return _overruled(choice, raw, dt_s)
+        unknown = Problem("band_unknown", "its provider states no high-pass", rejects=False)
+        return Choice(
+            highpass_hz, lowpass_hz, "provider", problems=[] if highpass_hz else [unknown]
+        )
+    if curves is None:
+        return _fallback(raw, "there is no usable noise before the earthquake", dt_s, recipe)
+    return _from_noise(raw, curves, dt_s, recipe)
 
 
 def _fallback(raw: RawComponent, why: str, dt_s: float, recipe: Recipe) -> Choice:
@@ -66,7 +87,9 @@ def _from_noise(raw: RawComponent, curves: SnrCurves, dt_s: float, recipe: Recip
         return replace(_fallback(raw, "", dt_s, recipe), problems=[problem])
 
     lowest_hz = float(curves.frequencies_hz[0])
-    choice = Choice(band.low_hz or lowest_hz, band.high_hz, "noise")
+    unmeasured = "window" if lowest_hz > 1.001 * recipe.corners.min_highpass_hz else "recipe"
+    limit = "noise" if band.low_hz else unmeasured
+    choice = Choice(band.low_hz or lowest_hz, band.high_hz, "noise", limit=limit)
     why = f"the noise window tells of periods up to {1 / lowest_hz:.1f} s only"
     fallback = _fallback(raw, why, dt_s, recipe)
     # A clean record should not serve fewer periods for having a little noise than for having none,
@@ -80,7 +103,8 @@ def _from_noise(raw: RawComponent, curves: SnrCurves, dt_s: float, recipe: Recip
     return replace(choice, lowpass_hz=band.high_hz, lowpass_from_noise=True)
 
 
-def _overruled(choice: Choice, raw: RawComponent, dt_s: float) -> Choice:
+def overruled(choice: Choice, raw: RawComponent, dt_s: float) -> Choice:
+    """With the curator's corners. They cannot bring back what a provider has filtered out."""
     given = [corner for corner in (raw.highpass_hz, raw.lowpass_hz) if corner is not None]
     if not given:
         return choice
@@ -92,25 +116,43 @@ def _overruled(choice: Choice, raw: RawComponent, dt_s: float) -> Choice:
         )
         problem = Problem("bad_corners", message, rejects=True)
         return replace(choice, problems=[*choice.problems, problem])
-    if raw.lowpass_hz is not None:
-        choice = replace(choice, lowpass_hz=raw.lowpass_hz, lowpass_from_noise=False)
-    if raw.highpass_hz is not None:
+    highpass_hz, lowpass_hz, refused = raw.highpass_hz, raw.lowpass_hz, []
+    if raw.provider_processed and highpass_hz and highpass_hz <= (choice.highpass_hz or 0):
+        refused.append(_refusal(highpass_hz, choice.highpass_hz))
+        highpass_hz = None
+    if raw.provider_processed and lowpass_hz and lowpass_hz >= (choice.lowpass_hz or math.inf):
+        refused.append(_refusal(lowpass_hz, choice.lowpass_hz))
+        lowpass_hz = None
+    if lowpass_hz is not None:
+        choice = replace(choice, lowpass_hz=lowpass_hz, lowpass_from_noise=False)
+    if highpass_hz is not None:
+        # A higher corner takes periods away, so the limit that held before it still does.
+        raised = highpass_hz >= 0.995 * (choice.highpass_hz or 0)
         choice = Choice(
-            raw.highpass_hz,
+            highpass_hz,
             choice.lowpass_hz,
             "curator",
+            period_limit_s=choice.period_limit_s if raised else math.inf,
             lowpass_from_noise=choice.lowpass_from_noise,
         )
-    return choice
+    return replace(choice, problems=[*choice.problems, *refused])
+
+
+def _refusal(wanted_hz: float, providers_hz: float | None) -> Problem:
+    message = (
+        f"the curator's corner of {wanted_hz:g} Hz was not applied: its provider has already "
+        f"filtered it at {providers_hz:g} Hz"
+    )
+    return Problem("corner_refused", message, rejects=False)
 
 
 def band_problem(choice: Choice, dt_s: float, recipe: Recipe) -> Problem | None:
     """Whether too little is left. A curator may choose any band that is not empty."""
-    if choice.highpass_hz is None or choice.source == "provider":
+    if choice.highpass_hz is None:
         return None
     top_hz = choice.lowpass_hz or 0.5 / dt_s
     octaves, limits = math.log2(top_hz / choice.highpass_hz), recipe.corners
-    if choice.source == "curator" and octaves > 0:
+    if choice.source in ("curator", "provider") and octaves > 0:
         return None
     if octaves >= limits.min_band_octaves and choice.highpass_hz <= limits.max_highpass_hz:
         return None

@@ -105,7 +105,9 @@ class Corrector:
                 if self.drift(trace) <= limit:
                     message += f"; the corner was raised to {raised.highpass_hz:.3g} Hz"
                     problem = Problem("highpass_raised", message, rejects=False)
-                    return trace, replace(raised, problems=[*choice.problems, problem])
+                    return trace, replace(
+                        raised, limit="drift", problems=[*choice.problems, problem]
+                    )
         problem = Problem("drift", message, rejects=choice.source != "curator")
         return first, replace(choice, problems=[*choice.problems, problem])
 
@@ -134,6 +136,7 @@ def limited_by_two_filterings(
         choice,
         highpass_hz=max(choice.highpass_hz, 1 / (settings.filter_period_factor * limit_s)),
         period_limit_s=limit_s,
+        limit="filterings",
         problems=[*choice.problems, Problem("filterings_differ", message, rejects=False)],
     )
 

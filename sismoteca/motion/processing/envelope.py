@@ -21,6 +21,7 @@ class Envelope:
 
     dt_s: float
     block_s: float
+    samples: dict[str, Array]  # as given
     traces: dict[str, Array]  # every sample, in the picking band
     power: Array
     horizontal_power: Array  # the vertical's, if the record has nothing else
@@ -30,6 +31,12 @@ class Envelope:
 
     def blocks(self, duration_s: float) -> int:
         return max(1, round(duration_s / self.block_s))
+
+    def is_white(self, start: int, stop: int) -> bool:
+        """Whether each sample between two blocks is almost unrelated to the one before."""
+        block = round(self.block_s / self.dt_s)
+        spans = [each[start * block : stop * block] for each in self.samples.values()]
+        return bool(sum(np.diff(each).var() for each in spans) > sum(each.var() for each in spans))
 
     def vertical_ratio(self, start: int, stop: int) -> float | None:
         """Vertical over horizontal amplitude, which is higher in P than in S."""
@@ -64,6 +71,7 @@ def envelope_of(components: dict[str, Array], dt_s: float, recipe: Recipe) -> En
     return Envelope(
         dt_s=dt_s,
         block_s=block * dt_s,
+        samples=components,
         traces=traces,
         power=power,
         horizontal_power=_block_power([traces[name] for name in horizontals], block),

@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from sismoteca.motion.processing.envelope import TINY_POWER, Envelope, time_of_share
 from sismoteca.motion.processing.recipe import Picking
+from sismoteca.motion.processing.types import VERTICAL
 from sismoteca.motion.units import Array
 
 BEFORE_S = 5.0  # an onset compares the amplitude over these times before and after it
@@ -14,6 +15,11 @@ AFTER_S = (2.0, 7.0)  # for an impulsive arrival and for an emergent one
 TAPER_S = 15.0  # providers' tapers end within this time
 P_CODA_S = 15.0  # a triggered instrument's memory, which may hold nothing but P waves
 P_CODA_RATIO = 0.05  # and their least size, as part of the peak
+IMPULSIVE_RATIO, EMERGENCE_S = 30.0, 4.0  # a lesser rise may have begun this long before
+LEAD_S = 60.0  # before an onset, in which to look for shaking
+BUSY_SITE_M_S2 = 0.003  # the noise of a city street, in the picking band
+NO_SITE_M_S2 = 0.02  # no background noise is so strong: people feel it
+FELT_RATIO = 0.01  # weaker shaking than this part of the peak changes no measure
 MORE_VERTICAL = 1.25  # P's vertical-to-horizontal ratio exceeds S's by at least this factor
 
 
@@ -86,7 +92,9 @@ def p_onset(
 ) -> Onset | None:
     """The first of the onsets that lead, without a return to quiet, up to a burst's peak."""
     chain = leading_onsets(envelope, onsets, start, peak, picking)
-    if not chain or (len(chain) == 1 and _is_s_after_p_coda(chain[0], envelope, peak)):
+    if not chain or swells(envelope, start, chain[0].block, peak):
+        return None
+    if len(chain) == 1 and _is_s_after_p_coda(chain[0], envelope, start, peak):
         return None
     return chain[0]
 
@@ -99,14 +107,14 @@ def leading_onsets(
         following = chain[0].block if chain else peak
         between = level[onset.block + envelope.blocks(2.0) : following]
         early = envelope.power[onset.block : onset.block + envelope.blocks(AFTER_S[1])]
-        if (
-            (len(between) and between.min() < 1.3 * onset.level_before)
-            or np.sqrt(early.max()) < picking.min_p_ratio * level[peak]
-            or (chain and following - onset.block > envelope.blocks(picking.max_s_minus_p_s))
+        if len(between) and between.min() < 1.3 * onset.level_before:
+            continue  # a swell within the shaking, or a burst of noise before it
+        if np.sqrt(early.max()) < picking.min_p_ratio * level[peak] or (
+            chain and following - onset.block > envelope.blocks(picking.max_s_minus_p_s)
         ):
             break
         chain.insert(0, onset)
-        if onset.ratio >= picking.certain_p_ratio / 2 and len(chain) > 1:  # S is already found
+        if onset.ratio >= picking.certain_p_ratio / 3 and len(chain) > 1:  # S is already found
             break
         if onset.ratio >= picking.certain_p_ratio and not _looks_like_s(onset, envelope, peak):
             break
@@ -126,13 +134,43 @@ def is_more_vertical(envelope: Envelope, block: int, s_peak: int) -> bool | None
     return None if early is None or late is None else early >= MORE_VERTICAL * late
 
 
-def _is_s_after_p_coda(onset: Onset, envelope: Envelope, peak: int) -> bool:
-    """Whether a lone onset is the S wave that triggered the instrument."""
-    return bool(
+def _is_s_after_p_coda(onset: Onset, envelope: Envelope, start: int, peak: int) -> bool:
+    """Whether a lone onset is the S wave, in a record that starts after P."""
+    triggered = (
         onset.block < envelope.blocks(P_CODA_S)
         and onset.level_before > P_CODA_RATIO * envelope.level[peak]
-        and not is_more_vertical(envelope, onset.block, peak)
     )
+    after_shaking = triggered or exceeds_background(envelope, start, onset.block, peak)
+    return after_shaking and not is_more_vertical(envelope, onset.block, peak)
+
+
+def _lead_levels(envelope: Envelope, start: int, stop: int, peak: int) -> list[float] | None:
+    """Of each third of the time before an onset; None if the last is too weak to be shaking."""
+    lead = envelope.power[max(start, stop - envelope.blocks(LEAD_S)) : stop]
+    if len(lead) < envelope.blocks(3.0):
+        return None
+    levels = [float(np.sqrt(np.median(third))) for third in np.array_split(lead, 3)]
+    least = max(BUSY_SITE_M_S2, FELT_RATIO * envelope.level[peak])
+    return levels if levels[2] >= least else None
+
+
+def swells(envelope: Envelope, start: int, stop: int, peak: int) -> bool:
+    """Whether the motion before `stop` grows throughout, as a great earthquake's P waves do."""
+    levels = _lead_levels(envelope, start, stop, peak)
+    if not levels or (_fades_in(envelope) and stop < envelope.blocks(1.5 * TAPER_S)):
+        return False
+    return levels[2] > 2 * levels[0] and levels[1] > 1.15 * levels[0]
+
+
+def exceeds_background(envelope: Envelope, start: int, stop: int, peak: int) -> bool:
+    """Whether the motion before `stop` is more than the site or the instrument can make."""
+    if not (levels := _lead_levels(envelope, start, stop, peak)):
+        return False
+    after = envelope.level[peak : -envelope.blocks(TAPER_S)]
+    if len(after) and levels[2] > 3 * after.min():
+        return True
+    # An instrument's own noise is white, and the ground's motion is not.
+    return levels[2] > NO_SITE_M_S2 and not envelope.is_white(start, stop)
 
 
 def refine_p_s(envelope: Envelope, onset: Onset, earliest: int) -> float:
@@ -148,8 +186,17 @@ def refine_p_s(envelope: Envelope, onset: Onset, earliest: int) -> float:
     clear = np.flatnonzero(ahead >= min((4 * onset.level_before) ** 2, ahead.max()))
     stop = first + int(clear[0]) + envelope.blocks(0.75)
     block = round(envelope.block_s / envelope.dt_s)
-    squares = [trace[start * block : stop * block] ** 2 for trace in envelope.traces.values()]
-    return (start * block + _variance_rise(squares)) * envelope.dt_s
+    span = slice(start * block, stop * block)
+    squares = {name: trace[span] ** 2 for name, trace in envelope.traces.items()}
+    change = _variance_rise(list(squares.values()))
+    if envelope.vertical_power is not None and onset.ratio < IMPULSIVE_RATIO:
+        # An emergent P leaves the noise of the vertical first.
+        first = max(0, change - block * envelope.blocks(EMERGENCE_S))
+        vertical = squares[VERTICAL][first : change + block]
+        earlier = _variance_rise([vertical])
+        if earlier and vertical[earlier:].mean() > 4 * vertical[:earlier].mean():
+            change = min(change, first + earlier)
+    return (span.start + change) * envelope.dt_s
 
 
 def pick_s_s(envelope: Envelope, p_s: float | None, start: int, stop: int) -> float | None:

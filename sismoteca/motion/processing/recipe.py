@@ -38,6 +38,17 @@ class Checks(Settings):
         gt=1,
         description="Samples this much denser near the peak than below it are clipping.",
     )
+    saturation_fullness: float = Field(
+        default=0.65,
+        gt=0,
+        le=1,
+        description="A sensor saturates if its largest swings average this part of their peaks. "
+        "A sine's is 0.64.",
+    )
+    accelerometer_range: float = Field(
+        default=0.95, gt=0, description="Counts above this part of full scale are clipped."
+    )
+    seismometer_range: float = Field(default=0.8, gt=0, description="The same for a seismometer.")
     spike_ratio: float = Field(
         default=8.0,
         gt=1,
@@ -51,6 +62,9 @@ class Checks(Settings):
         default=2.0,
         ge=1,
         description="An earthquake raises the envelope this far above its quietest tenth.",
+    )
+    min_contrast_without_p: float = Field(
+        default=3.0, ge=1, description="And this far, if no noise before P can be measured."
     )
     late_trigger_ratio: float = Field(
         default=0.05,

@@ -1,10 +1,10 @@
 """The checks and repairs that each component gets before anything is picked."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from sismoteca.motion.processing.clipping import MIN_LEVELS, clipping_problem, wrap_problem
 from sismoteca.motion.processing.envelope import time_of_share
 from sismoteca.motion.processing.recipe import Checks
 from sismoteca.motion.processing.types import VERTICAL, Problem, RawComponent, Window
@@ -12,8 +12,7 @@ from sismoteca.motion.units import G_M_S2, Array
 
 SHAKING_SHARES = (0.01, 0.99)  # of the energy: a channel is cut only at a gap outside them
 LARGEST_SAMPLE = 1e30  # far beyond the plausible, and its fourth power is still finite
-DEFAULTS = Checks()
-MIN_LEVELS = 4  # a channel with fewer distinct values only flickers
+COARSE_LEVELS = 12  # with fewer, rounding alone is a tenth of the peak
 SPIKE_BLOCK = 50  # samples over which the usual step is measured
 MAX_SPIKE_SAMPLES = 3
 LIVELY_SHARE = 0.7  # of samples that differ from the one before
@@ -35,9 +34,13 @@ def screen(components: dict[str, RawComponent], dt_s: float, limits: Checks) -> 
     strongest_m_s2 = max((each for each in peaks if each <= limits.max_peak_m_s2), default=0.0)
     for channel in channels.values():
         live = channel.samples[channel.live]
-        fault = amplitude_problem(live, limits) or dead_problem(live, strongest_m_s2, limits)
+        levels = _levels(live)
+        fault = amplitude_problem(live, limits) or dead_problem(
+            live, levels, strongest_m_s2, limits
+        )
         channel.usable = fault is None
-        if problem := fault or clipping_problem(live, limits):
+        clipping = None if fault else clipping_problem(live, limits, film=channel.raw.analogue)
+        if problem := fault or clipping or _coarse_problem(levels):
             channel.problems.append(problem)
     return channels
 
@@ -47,9 +50,12 @@ def _repaired(raw: RawComponent, dt_s: float, limits: Checks) -> Channel:
     live = live_span(samples, _constant_count(dt_s, limits))
     if live.start == live.stop:
         return Channel(raw, np.zeros_like(samples), live, [])
-    problems: list[Problem] = []
+    problems = list(raw.faults)
     if not raw.provider_processed:
-        live, problems = _without_filled_gaps(samples, live, dt_s, limits)
+        live, gaps = _without_filled_gaps(samples, live, dt_s, limits)
+        problems += gaps
+        if wrapped := wrap_problem(samples[live]):  # before its jumps are taken for spikes
+            problems.append(wrapped)
         samples[live], spikes = repair_spikes(samples[live], limits)
         if spikes:
             times = ", ".join(f"{(live.start + index) * dt_s:.2f}" for index in spikes[:5])
@@ -151,9 +157,21 @@ def amplitude_problem(samples: Array, checks: Checks) -> Problem | None:
     return Problem("implausible_amplitude", message, rejects=True)
 
 
-def dead_problem(samples: Array, strongest_m_s2: float, checks: Checks) -> Problem | None:
+def _levels(samples: Array) -> int:
+    """The count of distinct values, or `COARSE_LEVELS` or more if a few samples show so many."""
+    some = len(np.unique(samples[:: max(1, len(samples) // 200)]))
+    return some if some >= COARSE_LEVELS else len(np.unique(samples))
+
+
+def _coarse_problem(levels: int) -> Problem | None:
+    message = f"the shaking spans only {levels} steps of the digitiser"
+    return Problem("coarse_steps", message, rejects=False) if levels < COARSE_LEVELS else None
+
+
+def dead_problem(
+    samples: Array, levels: int, strongest_m_s2: float, checks: Checks
+) -> Problem | None:
     """`strongest_m_s2` is the peak of the record's strongest plausible component."""
-    levels = len(np.unique(samples))
     if levels <= 1:
         message = "the channel is dead: its samples are constant"
     elif levels < MIN_LEVELS:
@@ -187,61 +205,6 @@ def filled_gaps(samples: Array, min_count: int) -> list[slice]:
         if changes[max(0, run.start - min_count) : run.start].mean() > LIVELY_SHARE
         and changes[run.stop - 1 : run.stop + min_count].mean() > LIVELY_SHARE
     ]
-
-
-def clipping_problem(samples: Array, checks: Checks = DEFAULTS) -> Problem | None:
-    """Whether the trace, in any unit, is cut off at its top or bottom."""
-    samples = np.asarray(samples, dtype=float)
-    samples = samples[live_span(samples, min_padding=10)]
-    if len(samples) < 10:
-        return None
-    rest = np.median(samples)
-    sides = [samples - rest, rest - samples]
-    # Limits of ± one value, touched once each, tie only in absolute value.
-    mirrored = int(samples.max() == -samples.min())
-    clipped = sum(
-        _tied_at_top(side, mirrored, checks.clipping_chance)
-        or _piled_at_top(side, checks.clipping_pile_up)
-        for side in sides
-        if side.max() > 0
-    )
-    if not clipped:
-        return None
-    message = f"the trace is clipped: {clipped} samples lie flat at its extremes"
-    return Problem("clipped", message, rejects=True)
-
-
-def _tied_at_top(side: Array, extra_ties: int, max_chance: float) -> int:
-    """The count of samples that share the top value, if chance cannot explain them, else 0.
-
-    A coarse digitiser ties often and a fine one never, so the number of ties expected comes from
-    the trace itself: from how crowded its levels are just below the top.
-    """
-    top = side.max()
-    levels, counts = np.unique(side[side > 0.1 * top], return_counts=True)
-    ties = int(counts[-1]) - 1 + extra_ties
-    if not ties or len(levels) < MIN_LEVELS:
-        return 0
-    step = np.diff(levels).min()
-    below = counts[:-1][levels[:-1] > 0.6 * top]
-    crowding = max(below.sum(), 1) * step / (0.4 * top)
-    repeats = below.mean() - 1 if len(below) else 0.0
-    expected = max(crowding, repeats)
-    if ties <= expected:
-        return 0
-    log_chance = ties * math.log(expected) - expected - math.lgamma(ties + 1)  # Poisson
-    return int(counts[-1]) if math.exp(log_chance) < max_chance else 0
-
-
-def _piled_at_top(side: Array, max_pile_up: float) -> int:
-    """The same for a top that a later filter has rippled. A sine piles up by a factor of 4."""
-    top = side.max()
-    near = int(np.count_nonzero(side > 0.97 * top))
-    below = int(np.count_nonzero(side > 0.7 * top)) - near
-    # With few levels, the top one stands for a wider band than the 3% that it is counted in.
-    if near < 10 or len(np.unique(side[side > 0])) < 35:
-        return 0
-    return near if near / 0.03 > max_pile_up * below / 0.27 else 0
 
 
 def repair_spikes(samples: Array, checks: Checks) -> tuple[Array, list[int]]:

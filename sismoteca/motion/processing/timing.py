@@ -3,7 +3,7 @@
 The noise, S and coda windows are those of Kishida et al. (2014), as in Bastías (2016), §3.4.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,12 +13,17 @@ from sismoteca.motion.processing.envelope import (
     smoothed_level,
     time_of_share,
 )
+from sismoteca.motion.processing.guiding import Guide, Rise
 from sismoteca.motion.processing.picking import (
+    NO_SITE_M_S2,
     TAPER_S,
+    Onset,
+    exceeds_background,
     find_onsets,
     p_onset,
     pick_s_s,
     refine_p_s,
+    swells,
 )
 from sismoteca.motion.processing.recipe import Checks, Recipe, Trains
 from sismoteca.motion.processing.trains import Burst, MainTrain, find_main_train
@@ -27,6 +32,8 @@ from sismoteca.motion.units import Array
 
 EDGE_S = 2.0  # over which the level at the record's start is measured
 P_MARGIN_S = 0.5  # between the noise window and P, in case the pick is late
+FRAGMENT_S = 60.0
+FAINT_CONTRAST = 10.0  # traffic or wind can raise the noise by as much
 IN_THE_NOISE = 1.5  # an envelope below this many times the noise's has faded
 
 
@@ -37,6 +44,8 @@ class Timing:
     windows: Windows
     strong: Window | None  # from 5 to 95% of the main train's energy
     problems: list[Problem]
+    unguided_p: Rise | None = None
+    onsets: list[Rise] = field(default_factory=list)
 
 
 def time_record(
@@ -45,6 +54,7 @@ def time_record(
     dt_s: float,
     recipe: Recipe,
     picks: PickOverrides,
+    guide: Guide | None,
     analogue: bool,
     trim: bool,
 ) -> Timing:
@@ -62,36 +72,71 @@ def time_record(
     picked = None if picked_s is None else int(picked_s / envelope.block_s)
     train = find_main_train(envelope, onsets, recipe, picked, to_the_end=picks.end_s is not None)
 
-    p_s = picks.p_s
+    def rise(onset: Onset) -> Rise:
+        return Rise(round(start_s + onset.block * envelope.block_s, 3), round(onset.ratio, 2))
+
+    p_s, own, leading = picks.p_s, None, []
     if p_s is None and not analogue:
-        onset = p_onset(envelope, onsets, train.start, train.bursts[0].peak, recipe.picking)
+        leading = [each for each in onsets if train.start <= each.block <= train.peak]
+        onset = own = p_onset(envelope, onsets, train.start, train.bursts[0].peak, recipe.picking)
+        if guide:
+            onset = _guided(guide, leading, start_s, envelope, train)
         p_s = None if onset is None else refine_p_s(envelope, onset, train.start)
         if p_s is not None and picks.s_s is not None and p_s >= picks.s_s:
             p_s = None
+    quiet_s = _quiet_until_s(envelope, train, p_s, guide.quiet_until_s - start_s if guide else 0.0)
     s_s = picks.s_s
     if s_s is None:
         s_s = pick_s_s(envelope, p_s, train.start, train.stop)
 
-    windows = kishida_windows(envelope, train, p_s, s_s, picks.end_s, recipe)
+    windows = kishida_windows(envelope, train, quiet_s, s_s, picks.end_s, recipe)
     assert windows.kept is not None
     first, last = (int(time_s / envelope.block_s) for time_s in windows.kept)
     power = envelope.power[first : max(last, first + 1)]
     t05_s, t95_s = ((first + time_of_share(power, s)) * envelope.block_s for s in (0.05, 0.95))
 
     faults = _other_train_problems(envelope, train, start_s, trim, recipe.trains)
-    if contrast := _contrast_problem(envelope, train, recipe.checks):
+    if contrast := _contrast_problem(envelope, train, p_s, windows, recipe.checks):
         faults.append(contrast)
-    else:
+    if not (contrast and contrast.rejects):
         faults += _start_problems(envelope, train, p_s, (t05_s, t95_s), recipe.checks)
         faults += _end_problems(envelope, train, start_s, recipe.checks)
-    problems += faults if trim else [replace(fault, rejects=False) for fault in faults]
+    problems += faults if trim else [replace(f, rejects=False) for f in faults if f.code != "faint"]
     return Timing(
         None if p_s is None else start_s + p_s,
         None if s_s is None else start_s + s_s,
         Windows(**{k: w and (start_s + w[0], start_s + w[1]) for k, w in vars(windows).items()}),
         (start_s + t05_s, start_s + t95_s),
         problems,
+        rise(own) if own else None,
+        [rise(each) for each in leading],
     )
+
+
+def _guided(
+    guide: Guide, onsets: list[Onset], start_s: float, envelope: Envelope, train: MainTrain
+) -> Onset | None:
+    if guide.p_onset_s is None:
+        return None
+    block = (guide.p_onset_s - start_s) / envelope.block_s
+    onset = next((each for each in onsets if abs(each.block - block) < 1), None)
+    return None if onset and swells(envelope, train.start, onset.block, train.peak) else onset
+
+
+def _quiet_until_s(
+    envelope: Envelope, train: MainTrain, p_s: float | None, expected_s: float
+) -> float | None:
+    """Where the noise ends: at P, or before P is expected. None if it holds shaking."""
+    if p_s is not None:
+        stop = int(p_s / envelope.block_s)
+        return None if swells(envelope, train.start, stop, train.peak) else p_s
+    stop = int(expected_s / envelope.block_s)
+    if not train.start < stop < train.peak:
+        return None
+    shaken = (
+        test(envelope, train.start, stop, train.peak) for test in (swells, exceeds_background)
+    )
+    return None if any(shaken) else expected_s
 
 
 def _local_picks(
@@ -146,15 +191,26 @@ def _other_train_problems(
     return [Problem("other_wave_train", "; ".join(parts), rejects=False)] if parts else []
 
 
-def _contrast_problem(envelope: Envelope, train: MainTrain, checks: Checks) -> Problem | None:
+def _contrast_problem(
+    envelope: Envelope, train: MainTrain, p_s: float | None, windows: Windows, checks: Checks
+) -> Problem | None:
+    """Without P and the noise before it, the record's quietest part stands in for the noise."""
     # A short quiet lead counts too, however long the shaking that follows it.
     quiet = min(np.quantile(envelope.level, 0.1), _level_at_start(envelope, 3 * EDGE_S))
     contrast = envelope.level[train.peak] / quiet
-    if contrast >= checks.min_contrast:
-        return None
+    # A trigger may keep no more than the strong part of a weak earthquake.
+    fragment = len(envelope.level) < envelope.blocks(FRAGMENT_S)
+    tested = fragment or (p_s is not None and windows.noise is not None)
+    needed = checks.min_contrast if tested else checks.min_contrast_without_p
+    if contrast >= needed:
+        weak = envelope.level[train.peak] < NO_SITE_M_S2 and contrast < FAINT_CONTRAST
+        if p_s is not None or not (weak or contrast < checks.min_contrast_without_p):
+            return None
+        message = f"it may be all noise: it shows no P, and rises only {contrast:.1f}-fold"
+        return Problem("faint", message, rejects=False)
     message = (
         f"no earthquake stands out: the strongest shaking is only {contrast:.1f} times the "
-        f"quietest, and {checks.min_contrast:g} is needed"
+        f"quietest, and {needed:g} is needed"
     )
     return Problem("no_earthquake", message, rejects=True)
 
@@ -211,6 +267,7 @@ def kishida_windows(
     curator_end_s: float | None,
     recipe: Recipe,
 ) -> Windows:
+    """`p_s` is where the noise ends. Without it, the whole start of the train is kept."""
     block_s = envelope.block_s
     start_s = train.start * block_s
     if p_s is not None and p_s < start_s:
@@ -222,7 +279,7 @@ def kishida_windows(
     first = min(int((start_s if p_s is None else p_s) / block_s), train.stop - 1)
     faded = max(_faded(envelope, train, None if p_s is None else first, recipe), first + 1)
     cav_share = time_of_share(np.sqrt(envelope.broad_power[first:faded]), recipe.windows.s_end_cav)
-    s_start_s = first * block_s if s_s is None else s_s
+    s_start_s = first * block_s if s_s is None else max(s_s, first * block_s)
     s_end_s = max((first + cav_share + 1) * block_s, s_start_s + recipe.windows.min_s_duration_s)
     s_end_s = min(s_end_s, stop_s)
     duration_s = s_end_s - s_start_s

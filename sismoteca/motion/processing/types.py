@@ -3,12 +3,20 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from sismoteca.motion.processing.guiding import Rise
 from sismoteca.motion.units import Array
 
 VERTICAL = "vertical"
 
 CornerSource = Literal["noise", "fallback", "provider", "curator"]
 Window = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Problem:
+    code: str
+    message: str
+    rejects: bool
 
 
 @dataclass(frozen=True)
@@ -21,8 +29,13 @@ class RawComponent:
     provider_processed: bool = False
     provider_highpass_hz: float | None = None
     provider_lowpass_hz: float | None = None
+    provider_pga_m_s2: float | None = None  # as its header prints them
+    provider_pgv_m_s: float | None = None
+    provider_pgd_m: float | None = None
+    provider_displacement_m: Array | None = None
     highpass_hz: float | None = None  # a curator's corners
     lowpass_hz: float | None = None
+    faults: tuple[Problem, ...] = ()  # found in its counts, before they were calibrated
 
 
 @dataclass(frozen=True)
@@ -32,13 +45,6 @@ class PickOverrides:
     p_s: float | None = None
     s_s: float | None = None
     end_s: float | None = None
-
-
-@dataclass(frozen=True)
-class Problem:
-    code: str
-    message: str
-    rejects: bool
 
 
 @dataclass(frozen=True)
@@ -76,6 +82,7 @@ class ProcessedComponent:
     max_usable_period_s: float | None
     problems: list[Problem] = field(default_factory=list)
     snr: SnrCurves | None = None
+    band_limit: str = ""  # a sentence: what ends its usable band
 
 
 @dataclass(frozen=True)
@@ -87,3 +94,5 @@ class ProcessedRecord:
     s_s: float | None
     windows: Windows
     problems: list[Problem] = field(default_factory=list)  # of the record as a whole
+    unguided_p: Rise | None = None  # the onset that the waveform alone gives for P
+    onsets: list[Rise] = field(default_factory=list)  # all that lead up to the peak

@@ -2,7 +2,7 @@
 
 from sismoteca.schema.views.definition import Columns, View, plain
 from sismoteca.schema.views.earth import RUPTURE_KINDS
-from sismoteca.schema.views.records import QUALITY
+from sismoteca.schema.views.records import BAND_LIMIT, QUALITY
 
 _SOURCE = """store.record r
     JOIN store.event e USING (event_id)
@@ -131,6 +131,7 @@ _COLUMNS: Columns = {
         computed_here="The columns that an imported row lacked and that the archive computed from "
         "its coordinates, such as repi_km and rhypo_km, apart by spaces.",
     ),
+    **BAND_LIMIT,
 }
 
 VIEWS = [

@@ -15,6 +15,8 @@ QUALITY: Columns = {
     ),
 }
 
+BAND_LIMIT = plain("x", band_limit="A sentence: how far it is usable, and what sets that limit.")
+
 VIEWS = [
     View(
         "records",
@@ -72,6 +74,7 @@ VIEWS = [
                 kappa_max_hz="High end of that band.",
             ),
             **plain("r", twin_id="The record that is the same recording and comes before it."),
+            **BAND_LIMIT,
         },
     ),
     View(
@@ -103,6 +106,32 @@ VIEWS = [
             ),
             "component": ("c.role", "h1, h2 or vertical; NULL if it is none of them."),
             **plain("c", dip_deg="0 for horizontal, -90 for up, 90 for down."),
+            **BAND_LIMIT,
+            **plain(
+                "x",
+                full_scale_share="Its largest count as a part of the digitiser's full scale; NULL "
+                "unless it came in counts.",
+            ),
+        },
+    ),
+    View(
+        "signal_to_noise",
+        "Spectra of the S and noise windows, by record, component and frequency. A record with no "
+        "noise before it has none.",
+        """store.record r JOIN store.result_channel x USING (result_id)
+            JOIN store.grid g USING (grid_id),
+            unnest(g.points, x.signal_m_s, x.noise_m_s) AS p (frequency_hz, signal_m_s, noise_m_s)
+            WHERE NOT r.retired AND p.noise_m_s > 0""",
+        {
+            **plain("r", record_id="The record, whatever its status."),
+            "component": ("x.role", "h1, h2 or vertical."),
+            **plain("p", frequency_hz="Frequency, as in fourier_spectra."),
+            "snr": ("CAST(p.signal_m_s AS float8) / p.noise_m_s", "The signal-to-noise ratio."),
+            **plain(
+                "p",
+                signal_m_s="Smoothed Fourier amplitude of the unfiltered S window.",
+                noise_m_s="That of the noise, scaled to the S window's length.",
+            ),
         },
     ),
     View(

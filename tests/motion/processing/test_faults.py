@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sismoteca.errors import SismotecaError
-from sismoteca.motion.processing.screening import clipping_problem
+from sismoteca.motion.processing.clipping import clipping_problem
 from tests.motion.processing.planted import (
     DT_S,
     ROLES,

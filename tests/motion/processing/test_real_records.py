@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from sismoteca.motion.processing.clipping import clipping_problem
 from sismoteca.motion.processing.filters import displacement_m
 from sismoteca.motion.processing.recipe import Recipe
 from sismoteca.motion.processing.record import process_record
-from sismoteca.motion.processing.screening import clipping_problem
 from tests.motion.processing.planted import peak, pga, reasons
 from tests.motion.processing.real_records import by_record, load
 

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sismoteca.archive.rows import fingerprint
-from sismoteca.ingest.derive.records.findings import Finding, off_free_field, rejects, warns
+from sismoteca.ingest.derive.records.findings import Finding, off_free_field, warns
 from sismoteca.ingest.derive.records.job import (
     ChannelJob,
     Piece,
@@ -27,9 +27,16 @@ from sismoteca.motion.joining import (
     strongest_run,
     zero_padded,
 )
+from sismoteca.motion.processing.clipping import (
+    Counts,
+    clipping_problem,
+    counts_used,
+    range_problem,
+    wrap_problem,
+)
 from sismoteca.motion.processing.response import remove_response
-from sismoteca.motion.processing.screening import clipping_problem
-from sismoteca.motion.processing.types import RawComponent
+from sismoteca.motion.processing.screening import live_span
+from sismoteca.motion.processing.types import Problem, RawComponent
 from sismoteca.motion.units import Array
 
 # One file often holds many records, and they come one after another.
@@ -48,6 +55,9 @@ class Assembled:
     offset_s: float  # of the components' first sample, after the record's
     raw: dict[str, WholeChannel]  # by role, before they were cut to one span
     findings: list[Finding]
+    counts: dict[str, Counts] = field(default_factory=dict)  # by role, if it came in counts
+    sensed: dict[str, Run] = field(default_factory=dict)  # and in SI, before any deconvolution
+    faults: dict[str, tuple[Problem, ...]] = field(default_factory=dict)  # which show in those
 
 
 def assemble(job: RecordJob, files: StoredFiles) -> Assembled:
@@ -62,9 +72,9 @@ def assemble(job: RecordJob, files: StoredFiles) -> Assembled:
     housings = {header.housing for header in headers.values() if header.housing}
     assembled.findings += map(off_free_field, sorted(housings))
     runs: dict[str, Run] = {}
-    for role, channel in job.channels.items():
+    for role in job.channels:
         try:
-            runs[role] = _channel_run(role, channel, job.clock_trusted, trace_of, assembled)
+            runs[role] = _channel_run(role, job, trace_of, assembled)
             if not first.provider_processed:
                 shared_span({job.channels[each].name: run for each, run in runs.items()})
         except CannotJoin as error:
@@ -80,7 +90,8 @@ def assemble(job: RecordJob, files: StoredFiles) -> Assembled:
         samples = {role: run.cut(start, stop) for role, run in runs.items()}
     assembled.offset_s = start * first.dt_s
     assembled.components = {
-        role: _component(samples[role], headers[role], job.channels[role]) for role in runs
+        role: _component(samples[role], headers[role], job.channels[role], assembled.faults[role])
+        for role in runs
     }
     return assembled
 
@@ -105,12 +116,11 @@ def traces_of(sha256: str, name: str, compressed: bytes, flags: dict[str, Any]) 
 
 def _channel_run(
     role: str,
-    channel: ChannelJob,
-    clock_trusted: bool,
+    job: RecordJob,
     trace_of: Callable[[Piece], Trace],
     assembled: Assembled,
 ) -> Run:
-    dt_s = assembled.dt_s
+    channel, dt_s = job.channels[role], assembled.dt_s
     pieces = []
     for piece in channel.pieces:
         trace = trace_of(piece)
@@ -118,21 +128,45 @@ def _channel_run(
             message = f"{channel.name} is sampled every {trace.dt_s:g} s, the rest every {dt_s:g} s"
             raise CannotJoin("mixed_sampling", message)
         pieces.append(Run(round(piece.offset_s / dt_s), trace.samples * piece.si_per_unit))
-    runs = join_pieces(channel.name, pieces, clock_trusted=clock_trusted)
+    runs = join_pieces(channel.name, pieces, clock_trusted=job.clock_trusted)
     run = strongest_run(channel.name, runs, dt_s)
     if len(runs) > 1:
         message = f"{channel.name} has a gap outside the shaking, and was cut there"
         assembled.findings.append(warns("gap_outside_shaking", message))
+    if channel.in_counts:
+        per_si_unit = 1 / abs(channel.pieces[0].si_per_unit)
+        peak = _largest_count(run.samples) * per_si_unit
+        assembled.counts[role] = counts_used(peak, per_si_unit, bool(channel.seismometer))
+        assembled.sensed[role] = run
+    counts = assembled.counts.get(role)
+    assembled.faults[role] = _range_faults(run.samples, counts, channel.seismometer, job)
     if channel.seismometer:
-        # Clipping shows in the counts, and no longer once the response is removed.
-        if problem := clipping_problem(run.samples):
-            if role == "vertical":
-                raise CannotJoin(problem.code, problem.message)
-            assembled.findings.append(rejects(problem.code, f"{channel.name}: {problem.message}"))
         run = Run(run.start, _seismometer_to_acceleration(run.samples, dt_s, channel.seismometer))
     peak_m_s2 = float(np.abs(run.samples - run.samples.mean()).max())
     assembled.raw[role] = WholeChannel(sum(len(each.samples) for each in runs), peak_m_s2)
     return run
+
+
+def _largest_count(samples: Array) -> float:
+    """Of the values that the trace climbs to: a lone spike or a gap's fill is no shaking."""
+    size = np.abs(samples)
+    beside = np.maximum(np.pad(size[1:], (0, 1)), np.pad(size[:-1], (1, 0)))
+    reached = (beside > 0.2 * size) & (beside != size)
+    return float(size[reached].max(initial=0))
+
+
+def _range_faults(
+    samples: Array, counts: Counts | None, seismometer: Seismometer | None, job: RecordJob
+) -> tuple[Problem, ...]:
+    """A seismometer's clipping shows in its counts, and no longer once its response is removed."""
+    checks, faults = job.recipe.checks, []
+    if counts:
+        quantity = seismometer.quantity if seismometer else "acceleration"
+        faults.append(range_problem(counts, quantity, checks))
+    if seismometer:
+        live = samples[live_span(samples, min_padding=10)]
+        faults.append(wrap_problem(live) or clipping_problem(live, checks, seismometer=True))
+    return tuple(filter(None, faults))
 
 
 def _seismometer_to_acceleration(samples: Array, dt_s: float, sensor: Seismometer) -> Array:
@@ -147,7 +181,9 @@ def _seismometer_to_acceleration(samples: Array, dt_s: float, sensor: Seismomete
     )
 
 
-def _component(samples: Array, header: Trace, channel: ChannelJob) -> RawComponent:
+def _component(
+    samples: Array, header: Trace, channel: ChannelJob, faults: tuple[Problem, ...]
+) -> RawComponent:
     return RawComponent(
         acceleration_m_s2=samples,
         instrument=header.instrument,
@@ -157,6 +193,27 @@ def _component(samples: Array, header: Trace, channel: ChannelJob) -> RawCompone
         provider_processed=header.provider_processed,
         provider_highpass_hz=header.provider_highpass_hz,
         provider_lowpass_hz=header.provider_lowpass_hz,
+        provider_pga_m_s2=_scaled(header.provider_pga_m_s2, channel),
+        provider_pgv_m_s=_scaled(header.provider_pgv_m_s, channel),
+        provider_pgd_m=_scaled(header.provider_pgd_m, channel),
+        provider_displacement_m=_displacement_m(samples, header, channel),
+        faults=faults,
         highpass_hz=channel.highpass_hz,
         lowpass_hz=channel.lowpass_hz,
     )
+
+
+def _displacement_m(samples: Array, header: Trace, channel: ChannelJob) -> Array | None:
+    """The provider's own, beside the samples, which may have zeros added at either end."""
+    given = header.provider_displacement_m
+    if given is None or len(given) != len(header.samples) or len(channel.pieces) > 1:
+        return None
+    before = int(np.argmax(samples != 0) - np.argmax(header.samples != 0))
+    if min(before, after := len(samples) - len(given) - before) < 0:
+        return None
+    return np.pad(given * channel.pieces[0].si_per_unit, (before, after))
+
+
+def _scaled(peak: float | None, channel: ChannelJob) -> float | None:
+    """A curator's gain applies to the header too."""
+    return peak and peak * abs(channel.pieces[0].si_per_unit)

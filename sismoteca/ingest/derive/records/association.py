@@ -3,16 +3,31 @@
 import math
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any, NamedTuple, Self
 
 from sismoteca.ingest.derive.records.findings import Finding, rejects, warns
 from sismoteca.motion.arrivals import Shaking, expected_shaking
 from sismoteca.motion.geodesy import rough_distance_km
+from sismoteca.motion.processing.guiding import Guide, Rise, guide_for
 from sismoteca.schema.events import Event
 
 _FARTHEST_KM = 2500.0
 _STAND_IN_MW, _STAND_IN_DEPTH_KM = 5.5, 30.0  # for the expected times alone
 _LN_PGA_SPREAD = 1.5
 _UNLIKELY_RATIO, _IMPOSSIBLE_RATIO = 100.0, 1000.0
+
+
+class Unguided(NamedTuple):
+    """What a record's waveform shows, whichever its earthquake. Times are after its start."""
+
+    p: Rise | None
+    onsets: list[Rise]
+    peak_m_s2: float
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        onsets = [Rise(*each) for each in stored["onsets"]]
+        return cls(stored["p"] and Rise(*stored["p"]), onsets, stored["peak_m_s2"])
 
 
 @dataclass(frozen=True)
@@ -74,6 +89,19 @@ def check_match(
     if named_by == "curator":
         return [warns(each.code, each.message) for each in findings]
     return findings
+
+
+def guide_by(observed: Observed, event: Event, unguided: Unguided) -> Guide | None:
+    """None also if the record's peak is not this earthquake's, or its time is only rough."""
+    for own in _candidates(observed, [event]):
+        if own.holds(observed.peak_s) and (event.time_precision_s or 0) <= 1:
+            return guide_for(unguided.p, unguided.onsets, own.p_s, own.s_s, own.slack_s)
+    return None
+
+
+def expected_pga_g(observed: Observed, event: Event) -> float | None:
+    shaking = None if event.mw is None else _shaking(observed, event)
+    return shaking.pga_g if shaking else None
 
 
 def _shaking(observed: Observed, event: Event) -> Shaking | None:

@@ -1,8 +1,9 @@
 """From a trace's numbers to ground motion: by its own unit, by --units, or by a response."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from sismoteca.ingest.derive.records.findings import Finding, rejects, waits_for, warns
 from sismoteca.ingest.derive.records.rows import ResponseRow, TraceRow
@@ -12,6 +13,11 @@ from sismoteca.motion.units import M_S2_PER_UNIT
 # Fractions with a smaller peak than this are physical units, not counts that were tampered with.
 _FEWEST_COUNTS = 100.0
 _SAME_GAIN = 0.01
+_QUANTITIES = {"N": "acceleration", "L": "acceleration", "G": "acceleration"}  # by SEED's code
+_SISTERS_AGREE = 1.1  # the gains of one sensor's channels differ by a few per cent
+_SLIGHT_CONFLICT = 1.25  # well within the scatter of ground motion
+_LN_PGA_SIGMA = 1.2  # about a rough model, for any earthquake and site
+_SETTLING_ODDS = 100.0
 
 
 @dataclass
@@ -19,6 +25,20 @@ class Calibration:
     si_per_unit: float | None = None  # None: it cannot be calibrated
     response: ResponseRow | None = None  # the row that calibrates it, if one does
     findings: list[Finding] = field(default_factory=list)
+
+
+class GainConflict(NamedTuple):
+    """A channel that is calibrated by its stated sensitivity, against the word of its stages."""
+
+    channel: str
+    stated: float
+    by_stages: float
+
+    def __str__(self) -> str:
+        return (
+            f"{self.channel}: its sensitivity is stated as {self.stated:g}, but its stages "
+            f"multiply to {self.by_stages:g}"
+        )
 
 
 def calibrate(trace: TraceRow, responses: list[ResponseRow]) -> Calibration:
@@ -78,8 +98,63 @@ def _by_response(trace: TraceRow, candidates: list[ResponseRow]) -> Calibration:
     if trace.sensor[1:2] == "N" and len(trace.sensor) == 2 and response.quantity != "acceleration":
         message = f"{channel} is an accelerometer, but its response takes {response.input_unit}"
         return _failed(rejects("response_unit_mismatch", message))
+    if response.stages_quantity and response.quantity != _QUANTITIES.get(trace.sensor[1:2]):
+        message = (
+            f"the sensitivity of {channel} is to {response.quantity}, but its sensor's stage takes "
+            f"{response.stages_quantity}"
+        )
+        return _failed(rejects("response_unit_mismatch", message))
     findings = [warns("response_revised", "a newer file revised its response")] if revised else []
     return Calibration(1 / response.counts_per_si_unit, response, findings)
+
+
+def settled_by_sisters(
+    calibration: Calibration, sisters: list[Calibration]
+) -> tuple[Calibration, GainConflict | None]:
+    """With the gain that its sound sister channels have; or as it was, with the open conflict."""
+    response = calibration.response
+    if not (response and response.counts_per_si_unit and response.stages_counts_per_si_unit):
+        return calibration, None
+    gains = response.counts_per_si_unit, response.stages_counts_per_si_unit
+    conflict = GainConflict(response.channel, *gains)
+    sound = [
+        abs(each.response.counts_per_si_unit or 0)
+        for each in sisters
+        if each.response and not each.response.stages_counts_per_si_unit
+    ]
+    alike = [
+        gain
+        for gain in gains
+        if any(1 / _SISTERS_AGREE < abs(gain) / each < _SISTERS_AGREE for each in sound)
+    ]
+    if len(alike) != 1:
+        return calibration, conflict
+    settled = warns("gain_settled", f"{conflict}; {alike[0]:g} is used, as its sisters have")
+    findings = [*calibration.findings, settled]
+    return replace(calibration, si_per_unit=1 / alike[0], findings=findings), None
+
+
+def settled_by_size(conflict: GainConflict, size_ratio: float | None) -> Finding:
+    """`size_ratio` is the record's peak, by the stated gain, over that expected of its earthquake.
+
+    A size that speaks for the stages only holds the record back: it is too rough to change a gain.
+    """
+    factor = conflict.stated / conflict.by_stages
+    if max(factor, 1 / factor) <= _SLIGHT_CONFLICT:
+        return warns("gain_conflict", f"{conflict}; the first is used")
+    ln_odds = 0.0
+    if size_ratio:
+        squares = math.log(size_ratio * factor) ** 2 - math.log(size_ratio) ** 2
+        ln_odds = squares / (2 * _LN_PGA_SIGMA**2)
+    if ln_odds >= math.log(_SETTLING_ODDS):
+        return warns(
+            "gain_settled", f"{conflict}; the first is used, as the shaking's size bears out"
+        )
+    hint = (
+        "the shaking's size speaks for the stages" if ln_odds < -1 else "nothing shows which holds"
+    )
+    remedy = f"`correct` its gain to {factor:.4g} for the stages, or to 1 for the sensitivity"
+    return rejects("gain_conflict", f"{conflict}, and {hint}; {remedy}")
 
 
 def _is_of_channel(response: ResponseRow, trace: TraceRow) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from sismoteca.archive.waveforms import Waveform
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest.derive.records.assembly import Assembled, WholeChannel, assemble
+from sismoteca.ingest.derive.records.association import Unguided
 from sismoteca.ingest.derive.records.findings import Finding, rejects, warns
 from sismoteca.ingest.derive.records.job import RecordJob, StoredFiles
 from sismoteca.motion.fourier import EAS_FREQUENCIES_HZ
@@ -15,8 +16,16 @@ from sismoteca.motion.joining import CannotJoin
 from sismoteca.motion.kappa import Kappa, record_kappa
 from sismoteca.motion.measures import HOUSNER_PERIODS_S, Measures, measure_record
 from sismoteca.motion.periods import HIGH_DAMPINGS
+from sismoteca.motion.processing.clipping import CLIPPING_CODES
+from sismoteca.motion.processing.guiding import Rise
 from sismoteca.motion.processing.record import process_record
-from sismoteca.motion.processing.types import CornerSource, PickOverrides, Problem, ProcessedRecord
+from sismoteca.motion.processing.types import (
+    CornerSource,
+    PickOverrides,
+    Problem,
+    ProcessedRecord,
+    SnrCurves,
+)
 from sismoteca.motion.rotation import rotate_pair
 from sismoteca.motion.site.record_hv import record_hv
 from sismoteca.motion.units import Array
@@ -52,6 +61,9 @@ class ChannelResult(NamedTuple):
     whole: WholeChannel
     band: UsableBand
     corner_source: CornerSource
+    band_limit: str
+    full_scale_share: float | None
+    snr: SnrCurves | None
 
 
 @dataclass
@@ -63,6 +75,14 @@ class Computed:
     hv_ratio: Array | None = None
     waveforms: dict[str, Waveform] = field(default_factory=dict)  # by role
     kappa: Kappa | None = None
+    unguided: Unguided | None = None
+
+    @property
+    def band_limit(self) -> str | None:
+        """That of the worse horizontal."""
+        own = [self.channels[role] for role in ("h1", "h2") if role in self.channels]
+        worse = min(own, key=lambda each: each.band.max_usable_period_s or np.inf, default=None)
+        return worse and worse.band_limit
 
     def band(self, *roles: str) -> UsableBand:
         """What all of these channels can use; by default, the two horizontals."""
@@ -99,7 +119,10 @@ def failed(cause: str) -> Computed:
 
 def process(job: RecordJob, assembled: Assembled) -> ProcessedRecord:
     picks = {_PICKS[name]: time_s - assembled.offset_s for name, time_s in job.picks_s.items()}
-    return process_record(assembled.components, assembled.dt_s, job.recipe, PickOverrides(**picks))
+    guide = job.guide and job.guide.later_by(-assembled.offset_s)
+    return process_record(
+        assembled.components, assembled.dt_s, job.recipe, PickOverrides(**picks), guide
+    )
 
 
 def usable_motion(job: RecordJob, processed: ProcessedRecord) -> dict[str, Array]:
@@ -133,9 +156,13 @@ def _compute(job: RecordJob, files: StoredFiles) -> Computed:
                 assembled.raw[role],
                 UsableBand(each.highpass_hz, each.lowpass_hz, each.max_usable_period_s),
                 each.corner_source,
+                each.band_limit,
+                assembled.counts[role].share if role in assembled.counts else None,
+                each.snr,
             )
             for role, each in processed.components.items()
         },
+        unguided=_unguided(processed, assembled),
     )
     computed.waveforms = _waveforms(job, processed, assembled.offset_s)
     if processed.components.keys() >= {"h1", "h2"}:
@@ -160,6 +187,17 @@ def _compute(job: RecordJob, files: StoredFiles) -> Computed:
             three = motion["h1"], motion["h2"], motion["vertical"]
             computed.hv_ratio = record_hv(*three, assembled.dt_s, *band_hz)
     return computed
+
+
+def _unguided(processed: ProcessedRecord, assembled: Assembled) -> Unguided:
+    def moved(rise: Rise) -> Rise:
+        return Rise(round(rise.time_s + assembled.offset_s, 3), rise.ratio)
+
+    return Unguided(
+        processed.unguided_p and moved(processed.unguided_p),
+        [moved(each) for each in processed.onsets],
+        max(each.raw_peak_m_s2 for each in assembled.raw.values()),
+    )
 
 
 def _waveforms(job: RecordJob, processed: ProcessedRecord, offset_s: float) -> dict[str, Waveform]:
@@ -198,6 +236,9 @@ def _findings(job: RecordJob, processed: ProcessedRecord) -> list[Finding]:
         for problem in component.problems:
             if role == "vertical" and problem.rejects:
                 findings.append(warns("vertical_dropped", f"no vertical: {problem.message}"))
+                if problem.code in CLIPPING_CODES:
+                    message = "its vertical is clipped, and the horizontals may be too"
+                    findings.append(warns("vertical_clipped", message))
             else:
                 findings.append(finding(problem, f"{name}: "))
     if azimuths_deg := _skewed_azimuths(job):

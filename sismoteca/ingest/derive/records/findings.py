@@ -27,10 +27,13 @@ NOTES = frozenset(
 LIMITS = frozenset(
     {
         *OFF_FREE_FIELD,
+        "band_unknown",
         "coordinates_rounded",
+        "corner_refused",
         "early_end",
         "fallback_corners",
         "filled_gap",
+        "gain_settled",
         "gap_outside_shaking",
         "highpass_raised",
         "late_trigger",

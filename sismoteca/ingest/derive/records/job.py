@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 from sismoteca import algorithms
 from sismoteca.archive.rows import fingerprint
 from sismoteca.io.contents import Trace
+from sismoteca.motion.processing.guiding import Guide
 from sismoteca.motion.processing.recipe import Recipe
 
 
@@ -47,6 +48,7 @@ class ChannelJob:
     seismometer: Seismometer | None  # None for an accelerometer
     highpass_hz: float | None  # the curator's
     lowpass_hz: float | None
+    in_counts: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,7 @@ class RecordJob:
     clock_trusted: bool
     picks_s: dict[str, float]  # the curator's
     recipe: Recipe
+    guide: Guide | None = None
 
     def fingerprint(self) -> str:
         """The same samples give the same result, whichever file they came in."""
@@ -64,7 +67,8 @@ class RecordJob:
             for role, channel in self.channels.items()
         }
         settings = self.recipe.model_dump(), algorithms.PROCESSING
-        return fingerprint(channels, self.clock_trusted, self.picks_s, settings)
+        guide = self.guide and vars(self.guide)
+        return fingerprint(channels, self.clock_trusted, self.picks_s, settings, guide)
 
     def file_hashes(self) -> set[str]:
         return {piece.sha256 for channel in self.channels.values() for piece in channel.pieces}

@@ -1,5 +1,6 @@
 """Tying a planned record to its station, its earthquake and its result."""
 
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -9,7 +10,15 @@ from sismoteca.archive.ids import matching_ids
 from sismoteca.archive.rows import column, fetch, group_by
 from sismoteca.ingest.corrections import corrected_values
 from sismoteca.ingest.derive.events.distances import distances_from
-from sismoteca.ingest.derive.records.association import Observed, check_match, match_event
+from sismoteca.ingest.derive.records.association import (
+    Observed,
+    Unguided,
+    check_match,
+    expected_pga_g,
+    guide_by,
+    match_event,
+)
+from sismoteca.ingest.derive.records.calibration import settled_by_size
 from sismoteca.ingest.derive.records.findings import (
     Finding,
     by_curator,
@@ -62,16 +71,25 @@ def _link(connection: Connection, plan: Plan, result: Result | None) -> Link:
     timed = first.start_time is not None and all(trace.clock_trusted for trace in plan.traces)
     time = first.start_time if timed else event.origin_time if event else None
     place = _place(connection, plan, station_id, time, findings)
+    unguided = Unguided.from_json(result.unguided) if result and result.unguided else None
+    # A result that failed says nothing of its onsets, so the guide that it was tried with stays.
+    guide = plan.job.guide if plan.job and not unguided else None
+    size_ratio = None
     if first.continuous:  # nothing was cut from it, so it is of no earthquake
         event = None
     elif place is not None:
         observed = _observed(plan, place, timed, result)
         nearby = _events_around(connection, plan) if timed else []
         if named_by == "time":
-            event = match_event(observed, nearby)
+            event = match_event(_by_waveform_alone(observed, unguided, corrected), nearby)
         if event is not None:
             findings += check_match(observed, event, nearby, named_by)
             findings += _doubted_counts(findings)
+        if event is not None and unguided:
+            guide = None if "p_pick_s" in corrected else guide_by(observed, event, unguided)
+            expected_g = expected_pga_g(observed, event)
+            size_ratio = expected_g and unguided.peak_m_s2 / G_M_S2 / expected_g
+    findings += [settled_by_size(each, size_ratio) for each in plan.gain_conflicts]
     if event is None and (lacking or not timed or (place and not first.continuous)):
         findings.append(waits_for("no_event", lacking or _why_no_event(first, timed)))
     elif event is not None and event.latitude is None:
@@ -83,6 +101,7 @@ def _link(connection: Connection, plan: Plan, result: Result | None) -> Link:
         "start_time": first.start_time,
         "end_time": plan.end_time,
         "synthetic": first.synthetic,
+        "guide": guide and vars(guide),
         "station_latitude": place and place[0],
         "station_longitude": place and place[1],
     }
@@ -98,6 +117,15 @@ def _link(connection: Connection, plan: Plan, result: Result | None) -> Link:
         findings=findings,
         described=described,
     )
+
+
+def _by_waveform_alone(
+    observed: Observed, unguided: Unguided | None, corrected: dict[str, Any]
+) -> Observed:
+    """A pick that one earthquake has guided would vouch for that earthquake."""
+    if unguided is None or "p_pick_s" in corrected:
+        return observed
+    return replace(observed, p_pick_s=unguided.p and unguided.p.time_s)
 
 
 def _doubted_counts(findings: list[Finding]) -> list[Finding]:

@@ -28,6 +28,9 @@ class Mends:
     def gain(self, role: str) -> float:
         return self._first(f"{role}.gain", "gain", default=1.0)
 
+    def states_gain(self, role: str) -> bool:
+        return self._first(f"{role}.gain", "gain") is not None
+
     def factor(self, role: str) -> float:
         """What multiplies the samples."""
         reverse = self._first(f"{role}.polarity", "polarity") == "reversed"

@@ -9,12 +9,19 @@ from sqlalchemy import Connection
 
 from sismoteca.archive.rows import fetch, group_by
 from sismoteca.ingest.corrections import corrected_values, corrections_in_force
-from sismoteca.ingest.derive.records.calibration import Calibration, calibrate, end_time
+from sismoteca.ingest.derive.records.calibration import (
+    Calibration,
+    GainConflict,
+    calibrate,
+    end_time,
+    settled_by_sisters,
+)
 from sismoteca.ingest.derive.records.findings import Finding, rejects, waits_for, warns
 from sismoteca.ingest.derive.records.job import ChannelJob, Piece, RecordJob, Seismometer
 from sismoteca.ingest.derive.records.mending import Mends, mends_of
 from sismoteca.ingest.derive.records.rows import ResponseRow, TraceRow
 from sismoteca.ingest.impossible import impossibilities
+from sismoteca.motion.processing.guiding import Guide
 from sismoteca.motion.processing.recipe import Recipe
 from sismoteca.schema.housekeeping import Correction
 
@@ -23,7 +30,8 @@ _MOST_SAMPLES = 3_000_000  # of a channel: the longest record, at 1000 a second
 
 _TRACES = """SELECT t.*, f.name AS file_name, c.station_id,
         coalesce(nullif(t.cut_for, ''), p.event_id) AS header_event_id,
-        c.network, c.code, c.code_key, c.latitude, c.longitude, s.network AS station_network
+        c.network, c.code, c.code_key, c.latitude, c.longitude, s.network AS station_network,
+        (SELECT guide FROM store.record r WHERE r.record_id = t.record_id)
     FROM store.trace t JOIN store.raw_file f USING (sha256)
     JOIN store.station_claim c USING (claim_id) LEFT JOIN store.station s USING (station_id)
     LEFT JOIN store.event_report p USING (report_id)
@@ -56,6 +64,7 @@ class Plan:
     peak_m_s2: float | None
     findings: list[Finding]
     job: RecordJob | None  # None until its channels can be calibrated
+    gain_conflicts: list[GainConflict]  # which only the size of the shaking can settle
 
     @property
     def end_time(self) -> datetime | None:
@@ -135,6 +144,7 @@ def plan_record(
     sensing = [channel for channel in channels if not channel.traces[0].auxiliary]
     roles, findings = _assign_roles(sensing)
     findings += map(_set_aside, aside)
+    conflicts = _settle_gains(roles, mends)
     role_of = {channel.name: role for role, channel in roles.items()}
     rows = [_channel_row(record_id, each, role_of.get(each.name)) for each in channels]
     corrected, impossible = _possible(record_id, corrected_values(corrections), rows)
@@ -166,7 +176,20 @@ def plan_record(
         peak_m_s2=max(peaks, default=None),
         findings=findings,
         job=_job(usable, traces, corrected, recipe) if ready else None,
+        gain_conflicts=conflicts,
     )
+
+
+def _settle_gains(roles: dict[str, _Channel], mends: Mends) -> list[GainConflict]:
+    """Gives those that stay open. A curator's gain is against the stated one, and settles it."""
+    sisters = [each for channel in roles.values() for each in channel.calibrations]
+    conflicts = []
+    for role, channel in roles.items():
+        if not mends.states_gain(role):
+            settled = [settled_by_sisters(each, sisters) for each in channel.calibrations]
+            channel.calibrations = [calibration for calibration, _ in settled]
+            conflicts += [conflict for _, conflict in settled if conflict]
+    return list(dict.fromkeys(conflicts))
 
 
 def _set_aside(trace: TraceRow) -> Finding:
@@ -277,7 +300,7 @@ def _job(
             for t, c in zip(channel.traces, channel.calibrations, strict=True)
         ]
         distinct = {(piece.digest, piece.offset_s, piece.si_per_unit): piece for piece in pieces}
-        corners = [
+        highpass_hz, lowpass_hz = [
             corrected.get(f"{role}.{name}", corrected.get(name))
             for name in ("highpass_hz", "lowpass_hz")
         ]
@@ -287,7 +310,9 @@ def _job(
             list(distinct.values()),
             azimuth_deg,
             channel.seismometer(),
-            *corners,
+            highpass_hz,
+            lowpass_hz,
+            in_counts=channel.traces[0].whole_numbers and bool(channel.calibrations[0].response),
         )
 
     return RecordJob(
@@ -295,6 +320,7 @@ def _job(
         clock_trusted=all(trace.clock_trusted for trace in traces),
         picks_s={name: value for name, value in corrected.items() if name.endswith("_pick_s")},
         recipe=recipe,
+        guide=Guide(**traces[0].guide) if traces[0].guide else None,
     )
 
 

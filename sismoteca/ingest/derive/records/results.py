@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from sismoteca.archive.results import grid_id
 from sismoteca.archive.rows import fingerprint, insert_rows, scalar
 from sismoteca.archive.waveforms import store_waveforms
-from sismoteca.ingest.derive.records.computing import Computed, UsableBand
+from sismoteca.ingest.derive.records.computing import ChannelResult, Computed, UsableBand
 from sismoteca.ingest.derive.records.job import RecordJob
 from sismoteca.motion.fourier import EAS_FREQUENCIES_HZ, FOURIER_FREQUENCIES_HZ
 from sismoteca.motion.measures import Measures
@@ -30,17 +30,37 @@ def store_result(connection: Connection, job: RecordJob, computed: Computed) -> 
     row |= {"measured": computed.measures is not None, **computed.band()._asdict()}
     row["hv_ratio"] = None if computed.hv_ratio is None else _reals(computed.hv_ratio)
     row |= computed.kappa._asdict() if computed.kappa else {}
+    row["band_limit"] = computed.band_limit
+    row["unguided"] = computed.unguided and computed.unguided._asdict()
     [[result_id]] = insert_rows(connection, "result", [row], returning="result_id")
     rows = (
         {"result_id": result_id, "role": role, "corner_source": own.corner_source}
         | own.whole._asdict()
         | own.band._asdict()
+        | {"band_limit": own.band_limit, "full_scale_share": own.full_scale_share}
+        | _snr_columns(connection, own)
         for role, own in computed.channels.items()
     )
     insert_rows(connection, "result_channel", rows)
     store_waveforms(connection, result_id, computed.waveforms)
     if computed.measures is not None:
         _store_measures(connection, result_id, computed.measures, computed)
+
+
+def _snr_columns(connection: Connection, channel: ChannelResult) -> dict[str, Any]:
+    """At the frequencies of the Fourier spectra, so that the two can be joined."""
+    if (curves := channel.snr) is None:
+        return dict.fromkeys(("grid_id", "signal_m_s", "noise_m_s"))
+
+    def gridded(amplitudes_m_s: Array) -> list[float | None]:
+        wanted, known = np.log(FOURIER_FREQUENCIES_HZ), np.log(curves.frequencies_hz)
+        return _reals(np.exp(np.interp(wanted, known, np.log(amplitudes_m_s), np.nan, np.nan)))
+
+    return {
+        "grid_id": grid_id(connection, FOURIER_FREQUENCIES_HZ),
+        "signal_m_s": gridded(curves.signal_m_s),
+        "noise_m_s": gridded(curves.noise_m_s),
+    }
 
 
 def _store_measures(

@@ -24,6 +24,7 @@ class TraceRow(Trace):
     latitude: float | None
     longitude: float | None
     station_network: str | None
+    guide: dict[str, Any] | None  # its record's
 
 
 class ResponseRow(Response):

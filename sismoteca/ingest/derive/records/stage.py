@@ -30,12 +30,26 @@ _RECORDS_WORTH_A_POOL = 4
 def derive_records(
     connection: Connection, region: Region, recipe: Recipe, workers: Workers, report: Report
 ) -> None:
-    """Each record is committed whole: its result, its links and its verdict at once."""
+    """Each record is committed whole: its result, its links and its verdict at once.
+
+    One whose earthquake calls for other picks stays pending, and is done again with that guide.
+    """
+    if _derive_pending(connection, region, recipe, workers, report):
+        _derive_pending(connection, region, recipe, workers, report)
+
+
+def _derive_pending(
+    connection: Connection, region: Region, recipe: Recipe, workers: Workers, report: Report
+) -> bool:
+    """Whether some are left."""
     total = scalar(connection, "SELECT count(*) FROM store.pending WHERE kind = 'record'")
     waiting_on: dict[str, list[Plan]] = {}  # by the fingerprint of their job
+    to_guide: set[str] = set()
 
     def finish(plans: list[Plan], gone: list[str]) -> None:
-        report.records_changed += _finish(connection, plans, gone, region)
+        changed, again = _finish(connection, plans, gone, region)
+        report.records_changed += len(changed - again)
+        to_guide.update(again)
         advance(len(plans) + len(gone))
 
     def finish_imported(record_ids: set[str]) -> list[str]:
@@ -65,9 +79,10 @@ def derive_records(
     with progress("Processing records", total) as advance:
         for (job, _), computed in workers.run(_compute, jobs(), _RECORDS_WORTH_A_POOL, _died):
             _store(connection, job, computed)
-            report.records_processed += 1
-            finish(waiting_on.pop(job.fingerprint()), [])
+            finish(done := waiting_on.pop(job.fingerprint()), [])
+            report.records_processed += any(plan.record_id not in to_guide for plan in done)
     kept_traces.clear()  # those of records that wait
+    return bool(to_guide)
 
 
 def stored_files(connection: Connection, job: RecordJob) -> StoredFiles:
@@ -125,13 +140,22 @@ def _results(connection: Connection, plans: list[Plan]) -> dict[str, Result]:
     return {row.fingerprint: row for row in rows}
 
 
-def _finish(connection: Connection, plans: list[Plan], gone: list[str], region: Region) -> int:
+def _finish(
+    connection: Connection, plans: list[Plan], gone: list[str], region: Region
+) -> tuple[set[str], set[str]]:
+    """Gives the records that changed, and those to do again."""
     results = _results(connection, plans)
     planned = [(plan, results[plan.job.fingerprint()] if plan.job else None) for plan in plans]
     record_ids = [*(plan.record_id for plan in plans), *gone]
     channels = (row._asdict() for plan in plans for row in plan.channels)
     replace_parts(connection, "channel", "record_id", record_ids, channels)
-    changed = write_records(connection, link_records(connection, planned), gone, region)
-    pending.done(connection, "record", record_ids)
+    links = link_records(connection, planned)
+    changed = write_records(connection, links, gone, region)
+    again = {
+        link.record_id
+        for link, plan in zip(links, plans, strict=True)
+        if plan.job and link.described["guide"] != (plan.job.guide and vars(plan.job.guide))
+    }
+    pending.done(connection, "record", set(record_ids) - again)
     connection.commit()
-    return len(changed)
+    return set(changed), again

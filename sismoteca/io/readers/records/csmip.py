@@ -52,6 +52,7 @@ class _Series(NamedTuple):
     m_s2: Array
     dt_s: float
     first_s: float = 0.0
+    displacement_m: Array | None = None
 
 
 def recognises(file: SourceFile) -> bool:
@@ -121,6 +122,9 @@ def _read_channel(cards: Cards, contents: Contents) -> int:
         provider_processed=corrected,
         provider_highpass_hz=highpass_hz,
         provider_lowpass_hz=lowpass_hz,
+        provider_pgv_m_s=_peak_si("VELOCITY", text) if corrected else None,
+        provider_pgd_m=_peak_si("DISPLACEMENT", text) if corrected else None,
+        provider_displacement_m=series.displacement_m,
     )
     _tell_apart(trace, contents.traces)
     contents.traces.append(checked(trace))
@@ -159,10 +163,13 @@ def _uncorrected(cards: Cards, text: str, warnings: list[str]) -> _Series:
 
 def _corrected(cards: Cards) -> _Series:
     series = _equally_spaced(cards)
-    for quantity in ("VELOC", "DISPL"):
-        if not cards.peek().startswith("/&"):
-            _block(cards, quantity)
-    return series
+    displacement_m = None
+    if not cards.peek().startswith("/&"):
+        _block(cards, "VELOC")
+    if not cards.peek().startswith("/&"):
+        displacements, title = _block(cards, "DISPL")
+        displacement_m = displacements / 100 if re.search(r"\bCM\b", title.upper()) else None
+    return series._replace(displacement_m=displacement_m)
 
 
 def _equally_spaced(cards: Cards) -> _Series:
@@ -172,7 +179,8 @@ def _equally_spaced(cards: Cards) -> _Series:
         line,
         "the time step and the unit of the accelerations",
     )
-    return _Series(values * m_s2_per(stated[2]), number(stated[1], "the time step"))
+    dt_s = number(stated[1], "the time step")
+    return _Series(values * m_s2_per(stated[2]), dt_s)
 
 
 def _block(cards: Cards, quantity: str) -> tuple[Array, str]:
@@ -184,6 +192,11 @@ def _block(cards: Cards, quantity: str) -> tuple[Array, str]:
     # Where no format is stated, there are eight to a line, in fields of nine or of ten.
     layout = stated_layout(line) or CardFormat(8, 9 if len(cards.peek().rstrip()) == 72 else 10)
     return cards.numbers(int(declared[1]), layout, "values"), line
+
+
+def _peak_si(quantity: str, text: str) -> float | None:
+    """Headers print them in centimetres."""
+    return abs(stated_number(f"PEAK +{quantity}", text) or 0) / 100 or None
 
 
 def _time(label: str, text: str) -> datetime | None:

@@ -53,7 +53,7 @@ def _read_component(cards: Cards, contents: Contents) -> None:
         raise BadFile("the header declares a negative number of samples")
     values = cards.numbers(integers[34], _LAYOUT, "accelerations")
     cards.numbers(integers[35], _LAYOUT, "velocities")
-    cards.numbers(integers[36], _LAYOUT, "displacements")
+    displacements_mm = cards.numbers(integers[36], _LAYOUT, "displacements")
 
     channel = find(r"^Component +(\S+)", text, "the component")[1]
     azimuth_deg, dip_deg = orientation(channel)
@@ -86,9 +86,17 @@ def _read_component(cards: Cards, contents: Contents) -> None:
         # Of each transition band, the end at which the filter passes everything.
         provider_highpass_hz=positive(reals[53]) if corrected else None,
         provider_lowpass_hz=positive(reals[56]) if corrected else None,
+        provider_pgv_m_s=_peak_si("Velocity", text) if corrected else None,
+        provider_pgd_m=_peak_si("Displacement", text) if corrected else None,
+        provider_displacement_m=displacements_mm / 1000 if len(displacements_mm) else None,
     )
     contents.traces.append(checked(trace))
     compare_peak(contents, trace, number(peak[1], "the peak") * m_s2_per_unit, 1e-4)
+
+
+def _peak_si(quantity: str, text: str) -> float | None:
+    stated = re.search(rf"^{quantity}: +peak +({NUMBER}) *mm", text, re.MULTILINE)
+    return (abs(number(stated[1], "the peak")) / 1000 or None) if stated else None
 
 
 def _units_per_reading(text: str) -> float:

@@ -111,6 +111,7 @@ def _set_gain(response: Response, channel: Element, overruled: bool) -> str | No
     if sensor_unit is None:
         return None  # a filter further down the chain
     if sensor_unit.quantity != unit.quantity:
+        response.stages_quantity = sensor_unit.quantity
         return f"the sensitivity is to {unit.quantity} but the sensor to {sensor_unit.quantity}"
     if scale := _RAD_S_PER_ROOT_UNIT.get(text_of(sensor, "PzTransferFunctionType").upper()):
         response.poles_rad_s = [scale * _root(pole) for pole in sensor.iterfind("Pole")]
@@ -118,9 +119,10 @@ def _set_gain(response: Response, channel: Element, overruled: bool) -> str | No
     gains = [_number(stage, "StageGain/Value") or 1.0 for stage in stages]
     product = math.prod(gains) / sensor_unit.in_si
     if len(gains) > 1 and abs(abs(product / response.counts_per_si_unit) - 1) > _GAIN_TOLERANCE:
+        response.stages_counts_per_si_unit = math.copysign(product, response.counts_per_si_unit)
         return (
             f"the stages' gains multiply to {product:g} but the sensitivity is "
-            f"{response.counts_per_si_unit:g}, which is used"
+            f"{response.counts_per_si_unit:g}"
         )
     return None
 
