@@ -29,6 +29,7 @@ from .api.simulate import simulate_fault as simulate_fault
 from .api.simulate import simulate_fault_set as simulate_fault_set
 from .api.simulate import simulate_scenario as simulate_scenario
 from .api.site import hvsr as hvsr
+from .api.spectra import process_record as process_record
 from .api.spectra import spectra as spectra
 from .api.survey import dispersion as dispersion
 from .api.survey import invert as invert

@@ -37,9 +37,9 @@ class ExportMethods(ArchiveBase):
         where
             An SQL condition on the columns of `flatfile`.
         component
-            That of the spectral columns, such as rotd50, rotd100, geomean, h1 or vertical.
+            That of the spectral columns, such as rotd50, rotd100, gm, h1 or vertical.
         damping
-            A fraction of critical: 0.02, 0.05 or 0.1.
+            A fraction of critical: 0.02, 0.05 or 0.1; for the main components, 0.2 and 0.3 too.
         periods
             In seconds; 0 is PGA. By default, every period that a chosen record has.
         unusable
@@ -75,6 +75,7 @@ class ExportMethods(ArchiveBase):
         sql: str | None = None,
         raw: bool = False,
         release: str | None = None,
+        permanent: bool = False,
     ) -> list[Stream]:
         """Give records' accelerations as ObsPy streams, in m/s².
 
@@ -89,6 +90,8 @@ class ExportMethods(ArchiveBase):
             Give the motion calibrated, but not processed.
         release
             Give the samples that this release pinned. `where` is then on its flatfile.
+        permanent
+            Give the unfiltered motion that keeps its permanent displacement, where one is trusted.
 
         Returns
         -------
@@ -103,7 +106,7 @@ class ExportMethods(ArchiveBase):
         """
         from sismoteca.export.waveforms import streams
 
-        return streams(self._database, where, sql, raw, release)
+        return streams(self._database, where, sql, raw, release, permanent)
 
     def export_waveforms(
         self,
@@ -114,6 +117,7 @@ class ExportMethods(ArchiveBase):
         sql: str | None = None,
         raw: bool = False,
         release: str | None = None,
+        permanent: bool = False,
     ) -> Exported:
         """Write records' accelerations to files.
 
@@ -132,6 +136,8 @@ class ExportMethods(ArchiveBase):
             Give the motion calibrated, but not processed.
         release
             Give the samples that this release pinned. `where` is then on its flatfile.
+        permanent
+            Give the unfiltered motion that keeps its permanent displacement, where one is trusted.
 
         Returns
         -------
@@ -147,7 +153,9 @@ class ExportMethods(ArchiveBase):
         """
         from sismoteca.export.waveforms import export_waveforms
 
-        return export_waveforms(self._database, Path(folder), layout, where, sql, raw, release)
+        return export_waveforms(
+            self._database, Path(folder), layout, where, sql, raw, release, permanent
+        )
 
     def export_events(self, output: PathLike, where: str | None = None) -> int:
         """Write earthquakes as QuakeML, with every agency's claims and the preferred ones marked.

@@ -54,8 +54,8 @@ def match_files(
     'done'
     """
     from sismoteca.analysis.selection import matching
-    from sismoteca.ingest.file_spectra import read_motion
     from sismoteca.ingest.intake import checked_flags
+    from sismoteca.ingest.unarchived import read_motion
 
     goal, listed = matching.matching_goal(target, damping, band_s, tolerance), as_paths(paths)
     original = matching.original_of_files(listed, *read_motion(listed, checked_flags(flags)))

@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection
@@ -10,6 +10,8 @@ from sqlalchemy import Connection
 from sismoteca.archive.rows import copying
 from sismoteca.motion.units import Array
 from sismoteca.schema.records import ROLES
+
+Table = Literal["waveform", "permanent_waveform"]
 
 # PostgreSQL's binary form of real[]: one dimension, no NULLs, the type, the length and the first
 # index, and then each value after its size in bytes.
@@ -19,7 +21,7 @@ _ELEMENT = np.dtype([("size", ">i4"), ("value", ">f4")])
 
 _READ = """SELECT result_id, role, channel, azimuth_deg, offset_s, dt_s,
         array_send(acceleration_m_s2), highpass_hz, lowpass_hz
-    FROM store.waveform JOIN store.result_channel USING (result_id, role)
+    FROM store.{table} JOIN store.result_channel USING (result_id, role)
     WHERE result_id = ANY(%s) ORDER BY result_id, array_position(%s, role)"""
 
 
@@ -35,10 +37,12 @@ class Waveform(NamedTuple):
     lowpass_hz: float | None
 
 
-def store_waveforms(connection: Connection, result_id: int, waves: Mapping[str, Waveform]) -> None:
+def store_waveforms(
+    connection: Connection, result_id: int, waves: Mapping[str, Waveform], table: Table = "waveform"
+) -> None:
     """By role. Their corners are those of the result's channels."""
     names = ["result_id", "role", *Waveform._fields[:5]]
-    with copying(connection, "waveform", names) as copy:
+    with copying(connection, table, names) as copy:
         # A bytea goes as it is, so the server reads it as the array that it spells.
         copy.set_types(["int8", "text", "text", "float8", "float8", "float8", "bytea"])
         for role, wave in waves.items():
@@ -46,7 +50,7 @@ def store_waveforms(connection: Connection, result_id: int, waves: Mapping[str, 
 
 
 def read_waveforms(
-    connection: Connection, result_ids: Iterable[int | None]
+    connection: Connection, result_ids: Iterable[int | None], table: Table = "waveform"
 ) -> dict[int, dict[str, Waveform]]:
     """By result and role. A result without waveforms is left out."""
     if not connection.in_transaction():
@@ -54,7 +58,9 @@ def read_waveforms(
     driver: Any = connection.connection.dbapi_connection
     found: dict[int, dict[str, Waveform]] = {}
     with driver.cursor(binary=True) as cursor:
-        cursor.execute(_READ, [[int(each) for each in result_ids if each], list(ROLES)])
+        cursor.execute(
+            _READ.format(table=table), [[int(each) for each in result_ids if each], list(ROLES)]
+        )
         for result_id, role, *values in cursor:
             wave = Waveform(*values)
             samples = np.frombuffer(wave.acceleration_m_s2, _ELEMENT, offset=_ARRAY_HEAD.size)

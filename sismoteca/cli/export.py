@@ -35,10 +35,15 @@ def waveforms(
     sql: Annotated[str | None, typer.Option(metavar="QUERY", help="Gives record_id.")] = None,
     raw: Annotated[bool, typer.Option("--raw", help="Calibrated, but not processed.")] = False,
     release: Annotated[str | None, typer.Option(help="The samples that it pinned.")] = None,
+    permanent: Annotated[
+        bool, typer.Option("--permanent", help="Unfiltered, keeping the permanent displacement.")
+    ] = False,
 ) -> None:
     """Write accelerations, by default of every accepted record, and list the files."""
     with state.open_archive() as archive:
-        done = archive.export_waveforms(output, layout, where, sql=sql, raw=raw, release=release)
+        done = archive.export_waveforms(
+            output, layout, where, sql=sql, raw=raw, release=release, permanent=permanent
+        )
     _finish(done, output)
 
 

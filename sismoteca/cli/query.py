@@ -1,5 +1,6 @@
 """Commands that answer questions."""
 
+from contextlib import nullcontext
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -29,7 +30,7 @@ def sql(query: str, file_format: Format = None, output: Output = None) -> None:
 def flatfile(
     where: Annotated[str | None, typer.Option(metavar="SQL", help="Such as 'mw >= 7'.")] = None,
     component: Annotated[str, typer.Option(help="Of the spectral columns.")] = "rotd50",
-    damping: Annotated[float, typer.Option(help="0.02, 0.05 or 0.1.")] = 0.05,
+    damping: Annotated[float, typer.Option(help="0.02, 0.05, 0.1, 0.2 or 0.3.")] = 0.05,
     periods: Periods = None,
     unusable: Annotated[
         bool, typer.Option("--unusable", help="Serve values beyond the usable band too.")
@@ -63,32 +64,59 @@ def flatfile(
 
 @app.command()
 def spectra(
-    files: Annotated[list[Path], typer.Argument(help="One record's files, and its response.")],
+    files: Annotated[
+        list[Path] | None, typer.Argument(help="One record's files, and its response.")
+    ] = None,
     periods: Periods = None,
     damping: Annotated[str, typer.Option(metavar="D,D,...", help="Fractions.")] = "0.05",
     component: Annotated[
         str | None,
-        typer.Option(metavar="C,C,...", help="By default rotd50, given two horizontals."),
+        typer.Option(metavar="C,C,...", help="By default rotd50; h1,h2 if it yields."),
     ] = None,
     interpolation: Annotated[
         Interpolation, typer.Option(help="Between samples; linear is as PEER does.")
     ] = Interpolation.sinc,
+    ductility: Annotated[
+        float | None,
+        typer.Option(metavar="MU", help="Add the strength and displacement at this ductility."),
+    ] = None,
+    strength_ratio: Annotated[
+        float | None,
+        typer.Option(metavar="R", help="Or at the elastic peak force divided by this."),
+    ] = None,
+    hardening: Annotated[float, typer.Option(help="Stiffness after yield, as a fraction.")] = 0.0,
+    where: Annotated[
+        str | None,
+        typer.Option(metavar="SQL", help="In place of files, these records of the archive."),
+    ] = None,
+    sql: Annotated[str | None, typer.Option(metavar="QUERY", help="Gives record_id.")] = None,
+    unusable: Annotated[
+        bool, typer.Option("--unusable", help="Give their values beyond the usable band too.")
+    ] = False,
     units: Units = None,
     dt: TimeStep = None,
     file_format: Format = None,
     output: Output = None,
 ) -> None:
-    """Response spectra of one record as it is: no archive and no filtering."""
-    from sismoteca.ingest import file_spectra
+    """Elastic or inelastic spectra: of one record's files, unfiltered, or of the archive's."""
+    from sismoteca.api import spectra as api
     from sismoteca.motion.periods import NGA_PERIODS_S
 
-    table = file_spectra.spectra(
-        files,
-        periods=numbers(periods, "--periods") if periods else NGA_PERIODS_S,
-        damping=numbers(damping, "--damping"),
-        component=component.lower().split(",") if component else None,
-        interpolation=interpolation.value,
-        units=units,
-        dt=dt,
-    )
+    with state.open_archive() if (where or sql) and not files else nullcontext() as archive:
+        table = api.spectra(
+            files or None,
+            periods=numbers(periods, "--periods") if periods else NGA_PERIODS_S,
+            damping=numbers(damping, "--damping"),
+            component=component.lower().split(",") if component else None,
+            interpolation=interpolation.value,
+            ductility=ductility,
+            strength_ratio=strength_ratio,
+            hardening=hardening,
+            where=where,
+            sql=sql,
+            unusable=unusable,
+            archive=archive,
+            units=units,
+            dt=dt,
+        )
     show_table(table, file_format, output)

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -60,12 +61,19 @@ _FROZEN = _ABOUT.format(
 
 
 def streams(
-    database: Database, where: str | None, sql: str | None, raw: bool, release: str | None = None
+    database: Database,
+    where: str | None,
+    sql: str | None,
+    raw: bool,
+    release: str | None = None,
+    permanent: bool = False,
 ) -> list[Any]:
     found = []
     with database.reader() as connection:
         record_ids = select_records(connection, where, sql, release)
-        for record in each_record(connection, record_ids, raw, release):
+        if permanent:
+            record_ids = _with_permanent(connection, record_ids, release)
+        for record in each_record(connection, record_ids, raw, release, permanent):
             if isinstance(record, SismotecaError):
                 log.warning("left out: %s", record)
             else:
@@ -81,10 +89,12 @@ def export_waveforms(
     sql: str | None,
     raw: bool,
     release: str | None = None,
+    permanent: bool = False,
 ) -> Exported:
     find_layout(layout)
     layout, folder, rows = layout.lower(), Folder(path), []
     refusals: list[str] = []
+    mark = "_permanent" if permanent else ""
 
     def writable(records: Iterable[Waveforms | SismotecaError]) -> Iterator[Waveforms]:
         for record in records:
@@ -101,20 +111,24 @@ def export_waveforms(
     with database.reader() as connection:
         if not (record_ids := select_records(connection, where, sql, release)):
             raise SismotecaError("no record with waveforms matches, so nothing was exported")
+        if permanent:
+            record_ids = _with_permanent(connection, record_ids, release)
         if layout == "asdf":
             record_ids = by_earthquake(connection, record_ids)
         with progress("Exporting records", len(record_ids)) as advance:
-            records = writable(each_record(connection, record_ids, raw, release))
+            records = writable(each_record(connection, record_ids, raw, release, permanent))
             if layout == "asdf":
                 for own in in_files(connection, records, release):
-                    file = folder.write(f"{_asdf_stem(own)}.h5", asdf_file(own))
+                    file = folder.write(f"{_asdf_stem(own)}{mark}.h5", asdf_file(own))
                     rows += [
                         _listed(file, h, each, layout) for h, channels in own for each in channels
                     ]
                 return Exported(pd.DataFrame(rows), refusals)
             for header, channels in records:
                 try:
-                    paths = write_waveforms(header, channels, layout, folder, file_stem(header))
+                    paths = write_waveforms(
+                        header, channels, layout, folder, file_stem(header) + mark
+                    )
                 except SismotecaError as error:
                     refusals.append(f"{header.record_id}: {error}")
                     continue
@@ -183,15 +197,21 @@ def _released_records(connection: Connection, selection: Selection, sql: str | N
 
 
 def each_record(
-    connection: Connection, record_ids: list[str], raw: bool, release: str | None = None
+    connection: Connection,
+    record_ids: list[str],
+    raw: bool,
+    release: str | None = None,
+    permanent: bool = False,
 ) -> Iterator[Waveforms | SismotecaError]:
     """A record's waveforms, or why it has none to give."""
+    if raw and permanent:
+        raise SismotecaError("give --raw or --permanent, not both")
     if raw and release is not None:
         raise SismotecaError("a release pins processed waveforms: give --raw or --release")
     for record_id in record_ids:
         try:
             about = _about(connection, record_id, release)
-            yield _raw(connection, about) if raw else _processed(connection, about)
+            yield (_raw if raw else _permanent if permanent else _processed)(connection, about)
         except SismotecaError as error:
             yield error if record_id in str(error) else SismotecaError(f"{record_id}: {error}")
 
@@ -252,6 +272,36 @@ def _processed(connection: Connection, about: Any) -> Waveforms:
     channels = [
         _channel(role, w.channel, w.acceleration_m_s2, w.azimuth_deg, w.highpass_hz, w.lowpass_hz)
         for role, w in waves.items()
+    ]
+    first = next(iter(waves.values()))
+    return _header(about, first.dt_s, first.offset_s, processed=True), channels
+
+
+def _with_permanent(
+    connection: Connection, record_ids: list[str], release: str | None
+) -> list[str]:
+    """Most records have none, which is no failure."""
+
+    def has_one(record_id: str) -> bool:
+        with suppress(SismotecaError):
+            about = _about(connection, record_id, release)
+            sql = "SELECT FROM store.permanent_waveform WHERE result_id = :id"
+            return about.status == "accepted" and bool(fetch(connection, sql, id=about.result_id))
+        return False
+
+    kept, why = list(filter(has_one, record_ids)), "the view permanent_displacements says why"
+    if not kept:
+        raise SismotecaError(f"none of these records has a permanent displacement: {why}")
+    if left_out := len(record_ids) - len(kept):
+        log.warning("%d of these records have no permanent displacement: %s.", left_out, why)
+    return kept
+
+
+def _permanent(connection: Connection, about: Any) -> Waveforms:
+    """The channels that have a permanent displacement, unfiltered and less their baselines."""
+    waves = read_waveforms(connection, [about.result_id], "permanent_waveform")[about.result_id]
+    channels = [
+        _channel(role, w.channel, w.acceleration_m_s2, w.azimuth_deg) for role, w in waves.items()
     ]
     first = next(iter(waves.values()))
     return _header(about, first.dt_s, first.offset_s, processed=True), channels

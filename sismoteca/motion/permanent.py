@@ -1,10 +1,10 @@
 """Permanent displacement, from unfiltered acceleration and a piecewise linear baseline of velocity.
 
 The ground is still before P, and rests at its offset once the strong shaking is over. What else the
-double integral shows at those times is the sensor's zero. That may drift evenly, and may step at any
-second: by little at all times, and by more in proportion to the shaking's energy. No record says
-when it stepped, so no one set of break times is chosen. The steps are random effects, the offset is
-their generalised least-squares mean, and its error is the spread of the baselines that fit.
+double integral shows at those times is the sensor's zero. That may drift evenly, and may step at
+any second: by little at all times, and by more in proportion to the shaking's energy. No record
+says when it stepped, so no one set of break times is chosen. The steps are random effects, the
+offset is the generalised least-squares estimate, and its error is the spread of baselines that fit.
 """
 
 from typing import NamedTuple
@@ -38,7 +38,7 @@ class Permanent(NamedTuple):
     reason: str | None
     displacement_cm: float | None = None
     error_cm: float | None = None  # standard error
-    offset_s: float | None = None  # of the waveform's first sample
+    offset_s: float = 0.0  # of the waveform's first sample
     acceleration_m_s2: Array | None = None
 
 

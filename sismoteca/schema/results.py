@@ -83,13 +83,12 @@ class ResultChannel(Base):
     grid_id: Mapped[int | None] = refers_to("grid.grid_id", index=False)  # of these two spectra
     signal_m_s: Mapped[list[float] | None] = mapped_column(ARRAY(REAL))
     noise_m_s: Mapped[list[float] | None] = mapped_column(ARRAY(REAL))
+    permanent_cm: Mapped[float | None] = mapped_column(REAL)
+    permanent_error_cm: Mapped[float | None] = mapped_column(REAL)
+    permanent_reason: Mapped[str | None]
 
 
-class Waveform(Base):
-    """The samples that were measured."""
-
-    __tablename__ = "waveform"
-
+class _Samples:
     result_id: Mapped[int] = part_of("result.result_id", primary_key=True)
     role: Mapped[str] = mapped_column(primary_key=True)
     channel: Mapped[str]
@@ -97,6 +96,18 @@ class Waveform(Base):
     offset_s: Mapped[float]  # after the record's first sample
     dt_s: Mapped[float]
     acceleration_m_s2: Mapped[list[float]] = mapped_column(ARRAY(REAL))
+
+
+class Waveform(_Samples, Base):
+    """The samples that were measured."""
+
+    __tablename__ = "waveform"
+
+
+class PermanentWaveform(_Samples, Base):
+    """Unfiltered, less its baseline. Only a channel with a permanent displacement has one."""
+
+    __tablename__ = "permanent_waveform"
 
 
 class Measure(Base):

@@ -35,6 +35,21 @@ VIEWS = [
         },
     ),
     View(
+        "permanent_displacements",
+        "One row per accepted record and channel: the offset that the high-pass removes.",
+        """store.record r JOIN store.result_channel m USING (result_id)
+            JOIN store.channel c ON (c.record_id, c.role) = (r.record_id, m.role)
+            WHERE r.status = 'accepted'""",
+        {
+            **plain("r", record_id="The record."),
+            "component": ("m.role", "h1, h2 or vertical."),
+            **plain("c", azimuth_deg="Direction of positive motion; the vertical's is up."),
+            "displacement_cm": ("m.permanent_cm", "NULL where it cannot be trusted."),
+            "error_cm": ("m.permanent_error_cm", "Its standard error."),
+            "reason": ("m.permanent_reason", "Why displacement_cm is NULL."),
+        },
+    ),
+    View(
         "spectra",
         "One row per accepted record, component, damping and period. Mind `usable`.",
         """store.record r JOIN store.spectrum m USING (result_id) JOIN store.grid g USING (grid_id),

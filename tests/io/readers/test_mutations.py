@@ -11,8 +11,10 @@ import re
 import pytest
 
 from sismoteca.errors import BadFile
-from sismoteca.io.contents import SourceFile
+from sismoteca.io.contents import Flags, SourceFile
+from sismoteca.io.in_memory import traces_in
 from sismoteca.io.readers import read_file
+from sismoteca.io.readers.records.python_traces import pack
 from sismoteca.io.writers.asdf import asdf_file
 from sismoteca.io.writers.waveforms import Channel, Header
 from tests.io import samples, samples_catalogues, samples_latin, samples_peers, samples_world
@@ -39,6 +41,7 @@ SAMPLES = {
     "miniseed/float": lambda: samples.miniseed(WAVE, encoding="FLOAT32"),
     "peer_at2": lambda: samples.at2(WAVE),
     "peer_at2/old": lambda: samples.at2(WAVE, old_header=True),
+    "python_traces": lambda: pack(traces_in(WAVE, Flags(dt=0.01))),
     "renadic": lambda: samples.renadic({"L": WAVE}),
     "sac": lambda: samples.sac(WAVE, o=-10, evla=-23.3, evlo=-68.5, evdp=112, mag=6.9),
     "sac_pz": samples.sac_pz,

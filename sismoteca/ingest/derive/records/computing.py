@@ -16,6 +16,7 @@ from sismoteca.motion.joining import CannotJoin
 from sismoteca.motion.kappa import Kappa, record_kappa
 from sismoteca.motion.measures import HOUSNER_PERIODS_S, Measures, measure_record
 from sismoteca.motion.periods import HIGH_DAMPINGS
+from sismoteca.motion.permanent import Permanent, permanent_displacements
 from sismoteca.motion.processing.clipping import CLIPPING_CODES
 from sismoteca.motion.processing.guiding import Rise
 from sismoteca.motion.processing.record import process_record
@@ -83,6 +84,11 @@ class Computed:
         own = [self.channels[role] for role in ("h1", "h2") if role in self.channels]
         worse = min(own, key=lambda each: each.band.max_usable_period_s or np.inf, default=None)
         return worse and worse.band_limit
+
+    permanent: dict[str, Permanent] = field(default_factory=dict)  # by role
+
+    def band_of(self, component: str) -> UsableBand:
+        return self.band("vertical") if component == "vertical" else self.band()
 
     def band(self, *roles: str) -> UsableBand:
         """What all of these channels can use; by default, the two horizontals."""
@@ -181,6 +187,7 @@ def _compute(job: RecordJob, files: StoredFiles) -> Computed:
         computed.kappa = record_kappa(
             motion["h1"], motion["h2"], processed, job.recipe.filter.poles
         )
+        computed.permanent = _permanent(job, assembled, processed)
         if "vertical" in motion:
             band = computed.band(*computed.channels)
             band_hz = band.min_usable_hz, band.max_usable_hz
@@ -214,6 +221,17 @@ def _waveforms(job: RecordJob, processed: ProcessedRecord, offset_s: float) -> d
     return waveforms
 
 
+def _permanent(
+    job: RecordJob, assembled: Assembled, processed: ProcessedRecord
+) -> dict[str, Permanent]:
+    if any(channel.seismometer for channel in job.channels.values()):
+        return dict.fromkeys(assembled.components, Permanent("a seismometer cannot record one"))
+    return {
+        role: own._replace(offset_s=own.offset_s + assembled.offset_s)
+        for role, own in permanent_displacements(assembled.components, processed).items()
+    }
+
+
 def _mask_unusable(measures: Measures, computed: Computed, dt_s: float) -> None:
     """The measures that have no column to say where they can be used."""
     band = computed.band()
@@ -221,8 +239,7 @@ def _mask_unusable(measures: Measures, computed: Computed, dt_s: float) -> None:
     measures.eas_m_s[(band.min_usable_hz or 0) > EAS_FREQUENCIES_HZ] = np.nan
     measures.eas_m_s[highest_hz < EAS_FREQUENCIES_HZ] = np.nan
     for component, scalars in measures.scalars.items():
-        own = computed.band("vertical") if component == "vertical" else band
-        if (own.max_usable_period_s or np.inf) < HOUSNER_PERIODS_S[1]:
+        if (computed.band_of(component).max_usable_period_s or np.inf) < HOUSNER_PERIODS_S[1]:
             scalars["housner_cm"] = np.nan
 
 

@@ -9,12 +9,13 @@ from sqlalchemy import Connection
 
 from sismoteca.archive.results import grid_id
 from sismoteca.archive.rows import fingerprint, insert_rows, scalar
-from sismoteca.archive.waveforms import store_waveforms
-from sismoteca.ingest.derive.records.computing import ChannelResult, Computed, UsableBand
+from sismoteca.archive.waveforms import Waveform, store_waveforms
+from sismoteca.ingest.derive.records.computing import ChannelResult, Computed
 from sismoteca.ingest.derive.records.job import RecordJob
 from sismoteca.motion.fourier import EAS_FREQUENCIES_HZ, FOURIER_FREQUENCIES_HZ
 from sismoteca.motion.measures import Measures
 from sismoteca.motion.periods import NGA_PERIODS_S
+from sismoteca.motion.permanent import Permanent
 from sismoteca.motion.units import Array
 
 
@@ -39,10 +40,12 @@ def store_result(connection: Connection, job: RecordJob, computed: Computed) -> 
         | own.band._asdict()
         | {"band_limit": own.band_limit, "full_scale_share": own.full_scale_share}
         | _snr_columns(connection, own)
+        | _permanent_columns(computed.permanent.get(role, Permanent(None)))
         for role, own in computed.channels.items()
     )
     insert_rows(connection, "result_channel", rows)
     store_waveforms(connection, result_id, computed.waveforms)
+    _store_permanent_waveforms(connection, result_id, job, computed)
     if computed.measures is not None:
         _store_measures(connection, result_id, computed.measures, computed)
 
@@ -63,14 +66,35 @@ def _snr_columns(connection: Connection, channel: ChannelResult) -> dict[str, An
     }
 
 
+def _permanent_columns(own: Permanent) -> dict[str, Any]:
+    return {
+        "permanent_cm": own.displacement_cm,
+        "permanent_error_cm": own.error_cm,
+        "permanent_reason": own.reason,
+    }
+
+
+def _store_permanent_waveforms(
+    connection: Connection, result_id: int, job: RecordJob, computed: Computed
+) -> None:
+    waves = {}
+    for role, own in computed.permanent.items():
+        if own.acceleration_m_s2 is not None:
+            channel, timing = job.channels[role], (own.offset_s, computed.waveforms["h1"].dt_s)
+            waves[role] = Waveform(
+                channel.name, channel.azimuth_deg, *timing, own.acceleration_m_s2, None, None
+            )
+    if waves:
+        store_waveforms(connection, result_id, waves, "permanent_waveform")
+
+
 def _store_measures(
     connection: Connection, result_id: int, measures: Measures, computed: Computed
 ) -> None:
     def whose(component: str) -> dict[str, Any]:
         return {"result_id": result_id, "component": component}
 
-    def band(component: str) -> UsableBand:
-        return computed.band("vertical") if component == "vertical" else computed.band()
+    band = computed.band_of
 
     scalars = (
         whose(component) | dict(zip(values, _reals(list(values.values())), strict=True))

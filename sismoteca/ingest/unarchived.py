@@ -1,77 +1,62 @@
-"""Response spectra of one record's files as they are: no archive and no filtering."""
+"""One record's files, read and calibrated as the archive would, but with no archive."""
 
 import hashlib
 import logging
-import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from sismoteca.errors import BadFile, SismotecaError
+from sismoteca.ingest.corrections import FIELDS
 from sismoteca.ingest.derive.records.assembly import assemble
 from sismoteca.ingest.derive.records.computing import squared_up
+from sismoteca.ingest.derive.records.findings import Finding
 from sismoteca.ingest.derive.records.job import RecordJob, StoredFile, StoredFiles
 from sismoteca.ingest.derive.records.mending import Mends
 from sismoteca.ingest.derive.records.planning import plan_record
 from sismoteca.ingest.digest import Reading, digest_file, flags_to_json
-from sismoteca.ingest.intake import checked_flags
 from sismoteca.ingest.store.stations import response_row
 from sismoteca.io.contents import Flags, SourceFile
-from sismoteca.io.inputs import list_files, open_inputs
-from sismoteca.motion.periods import NGA_PERIODS_S
+from sismoteca.io.inputs import Input, list_files, open_inputs
 from sismoteca.motion.processing.recipe import Recipe
 from sismoteca.motion.processing.screening import amplitude_problem
-from sismoteca.motion.spectra import response_spectra
-from sismoteca.motion.units import Array
+from sismoteca.motion.units import M_S2_PER_UNIT, Array
+from sismoteca.schema.files import Trace
 
 log = logging.getLogger(__name__)
 
+_NO_UNITS = f"nothing states its unit: give --units ({', '.join(M_S2_PER_UNIT)}), or its response"
 _NO_DIRECTIONS = (
     "nothing says which channels are horizontal: give only those two, head the columns as in "
     "'time NS EW UD', or end the files' names so (x_NS.txt)"
 )
 
 
-def spectra(
-    paths: Iterable[str | os.PathLike[str]],
-    *,
-    periods: Sequence[float] = NGA_PERIODS_S,
-    damping: float | Sequence[float] = 0.05,
-    component: str | Sequence[str] | None = None,
-    interpolation: str = "sinc",
-    **flags: Any,
-) -> pd.DataFrame:
-    """PSA by component, damping and period. h1 is the first horizontal in the order given.
+@dataclass(frozen=True)
+class Planned:
+    job: RecordJob
+    files: StoredFiles
+    traces: list[Any]  # shaped like the archive's rows, by start time
+    given_order: list[str]  # of the channels
+    in_counts: bool
+    findings: list[Finding]
 
-    By default the component is RotD50, or each channel if there are not two horizontals.
-    """
-    listed = [paths] if isinstance(paths, str | os.PathLike) else paths
-    motion, dt_s = read_motion([Path(path) for path in listed], checked_flags(flags))
-    if component is None:
-        component = "rotd50" if "h2" in motion else list(motion)
-    psa_g = response_spectra(
-        motion.get("h1"),
-        motion.get("h2"),
-        motion.get("vertical"),
-        dt_s,
-        periods_s=periods,
-        dampings=np.atleast_1d(damping).tolist(),
-        components=[component] if isinstance(component, str) else component,
-        interpolation=interpolation,
-    )
-    rows = [
-        (*key, float(period_s), value)
-        for key, values in psa_g.items()
-        for period_s, value in zip(periods, values, strict=True)
-    ]
-    return pd.DataFrame(rows, columns=["component", "damping", "period_s", "psa_g"])
+    def corrected(
+        self, highpass_hz: float | None, lowpass_hz: float | None, **picks_s: float | None
+    ) -> "Planned":
+        """With what a curator could set. None leaves a value to the processing."""
+        given = picks_s | {"highpass_hz": highpass_hz, "lowpass_hz": lowpass_hz}
+        values = {name: FIELDS["record"][name](v) for name, v in given.items() if v is not None}
+        corners = {name: values.pop(name, None) for name in ("highpass_hz", "lowpass_hz")}
+        channels = {role: replace(own, **corners) for role, own in self.job.channels.items()}
+        return replace(self, job=replace(self.job, channels=channels, picks_s=values))
 
 
-def read_motion(paths: list[Path], flags: Flags) -> tuple[dict[str, Array], float]:
+def plan_inputs(paths: Sequence[Path | Input], flags: Flags, recipe: Recipe) -> Planned:
     traces, responses, files = _read(paths, flags)
     if not traces:
         raise SismotecaError("none of the files holds a waveform")
@@ -85,21 +70,30 @@ def read_motion(paths: list[Path], flags: Flags) -> tuple[dict[str, Array], floa
     elif any(trace.start_time for trace in traces):
         raise SismotecaError("only some of the files have a start time, so they cannot be aligned")
     _take_as_horizontal(traces)
-    plan = plan_record("", traces, {"": responses}, [], Recipe(), Mends())
+    plan = plan_record("", traces, {"": responses}, [], recipe, Mends())
     if plan.job is None:
         causes = [f.message for f in plan.findings if f.code != "no_second_horizontal"]
         cause = next(iter(causes), _NO_DIRECTIONS)
+        if any(finding.code == "no_units" for finding in plan.findings):
+            cause = _NO_UNITS
         raise SismotecaError(f"{traces[0].file_name}: {cause.replace('waiting for', 'it needs')}")
-    job = _in_given_order(plan.job, order)
-    assembled = assemble(job, files)
+    in_counts = bool(responses) and traces[0].unit != "m/s2"
+    return Planned(plan.job, files, traces, order, in_counts, plan.findings)
+
+
+def read_motion(paths: Sequence[Path | Input], flags: Flags) -> tuple[dict[str, Array], float]:
+    """Unfiltered accelerations by role, and their time step. h1 is the first horizontal given."""
+    planned = plan_inputs(paths, flags, Recipe())
+    job = _in_given_order(planned.job, planned.given_order)
+    assembled = assemble(job, planned.files)
     motion = {}
     for role, component in assembled.components.items():
         channel, samples = job.channels[role], component.acceleration_m_s2
         if problem := amplitude_problem(samples, job.recipe.checks):
-            name = next(t.file_name for t in traces if t.channel == channel.name)
+            name = next(t.file_name for t in planned.traces if t.channel == channel.name)
             raise SismotecaError(f"{name}: {problem.message}")
         offset = float(np.median(samples))
-        if responses and traces[0].unit != "m/s2":
+        if planned.in_counts:
             samples = samples - offset  # a digitiser's zero is arbitrary
         elif abs(offset) > 0.01 * np.abs(samples).max():
             log.warning("%s has an offset of %.2g m/s², which is left in.", channel.name, offset)
@@ -110,11 +104,12 @@ def read_motion(paths: list[Path], flags: Flags) -> tuple[dict[str, Array], floa
     return squared_up(job, motion), assembled.dt_s
 
 
-def _read(paths: list[Path], flags: Flags) -> tuple[list[Any], list[Any], StoredFiles]:
+def _read(paths: Sequence[Path | Input], flags: Flags) -> tuple[list[Any], list[Any], StoredFiles]:
     """Traces and responses, shaped like the rows that the archive would keep of them."""
     traces: list[Any] = []
     responses: list[Any] = []
     files: StoredFiles = {}
+    unset = dict.fromkeys(Trace.__table__.columns.keys())
     for item in (each for path in list_files(paths) for each in open_inputs(path)):
         if isinstance(item, BadFile):
             raise item
@@ -125,9 +120,9 @@ def _read(paths: list[Path], flags: Flags) -> tuple[list[Any], list[Any], Stored
             raise digest
         files[key] = StoredFile(item.name, digest.compressed, flags_to_json(flags), digest.whole)
         shared = {"sha256": key, "file_name": item.path, "given_unit": flags.units}
-        shared |= {"code_key": "", "station_network": None, "set_aside": None}
+        shared |= {"code_key": "", "station_network": None}
         for position, summary in enumerate(digest.traces):
-            trace = SimpleNamespace(**vars(summary) | shared, position=position)
+            trace = SimpleNamespace(**unset | vars(summary) | shared | {"position": position})
             if not trace.start_time and any(t.channel == trace.channel for t in traces):
                 trace.channel += f" of {item.name}"
             traces.append(trace)
