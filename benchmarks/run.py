@@ -4,8 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = "rotd50 ingest tables service kills quakeml rupture_distances inversion lme4 openquake"
-NAMES += " validation scenario fault web workbook"
+NAMES = "rotd50 inelastic ingest tables service kills quakeml rupture_distances inversion lme4"
+NAMES += " openquake validation scenario fault web workbook"
 
 
 def main() -> None:

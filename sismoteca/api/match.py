@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sismoteca.api.base import ArchiveBase, PathLike, as_paths
+from sismoteca.api.base import ArchiveBase, Inputs
 from sismoteca.errors import SismotecaError
 
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def match_files(
-    paths: PathLike | Iterable[PathLike],
+    paths: Inputs,
     target: TargetLike,
     *,
     damping: float | None = None,
@@ -27,8 +28,8 @@ def match_files(
 
     Parameters
     ----------
-    paths : path or list of paths
-        The components of one record.
+    paths : files, Stream, array or DataFrame
+        The components of one record, as `spectra` takes them.
     target : path, DataFrame or Target
         The spectrum, as `read_target` takes it.
     damping : float, optional
@@ -56,9 +57,12 @@ def match_files(
     from sismoteca.analysis.selection import matching
     from sismoteca.ingest.intake import checked_flags
     from sismoteca.ingest.unarchived import read_motion
+    from sismoteca.io.in_memory import as_inputs
 
-    goal, listed = matching.matching_goal(target, damping, band_s, tolerance), as_paths(paths)
-    original = matching.original_of_files(listed, *read_motion(listed, checked_flags(flags)))
+    goal, checked = matching.matching_goal(target, damping, band_s, tolerance), checked_flags(flags)
+    inputs = as_inputs(paths, checked)
+    names = [each if isinstance(each, Path) else Path("record") for each in inputs]
+    original = matching.original_of_files(names, *read_motion(inputs, checked))
     return matching.match_records([original], goal, workers=1)
 
 

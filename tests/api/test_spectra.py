@@ -94,7 +94,8 @@ def test_a_stream_is_processed_as_the_archive_would(filled):
     done = sismoteca.process_record(filled.streams(ONE, raw=True)[0])
     of_one = f"record_id = (SELECT record_id FROM flatfile WHERE {ONE})"
     [record] = filled.sql(f"SELECT * FROM records WHERE {of_one}").to_dict("records")
-    for name in ("status", "quality", "p_pick_s", "highpass_hz", "kappa_s"):
+    assert (done.record.status, done.record.quality) == (record["status"], record["quality"])
+    for name in ("p_pick_s", "highpass_hz", "kappa_s"):
         assert done.record[name] == pytest.approx(record[name], rel=1e-5)
     for view in ("spectra", "fourier_spectra"):
         sql = f"SELECT * FROM {view} WHERE {of_one} AND component IN ('h1', 'eas') ORDER BY 2, 3, 4"

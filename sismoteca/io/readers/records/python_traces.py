@@ -6,6 +6,7 @@ samples follow, trace after trace, as little-endian doubles.
 
 import json
 from datetime import datetime
+from itertools import accumulate
 
 import numpy as np
 from pydantic import ConfigDict, TypeAdapter, ValidationError
@@ -41,7 +42,7 @@ def read(file: SourceFile) -> Contents:
     adapter = TypeAdapter(list[Trace], config=ConfigDict(arbitrary_types_allowed=True))
     try:
         headers = json.loads(line)
-        ends = np.cumsum([header["samples"] for header in headers])
+        ends = list(accumulate(header["samples"] for header in headers))
         if len(body) != 8 * ends[-1]:
             raise BadFile("the file is truncated, or has more samples than it says")
         parts = np.split(np.frombuffer(body, "<f8").astype(float), ends[:-1])
