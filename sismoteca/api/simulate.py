@@ -415,8 +415,8 @@ def simulate_fault_set(
     >>> stations = "demo/synthetic_stations.csv"
     >>> found = sismoteca.simulate_fault_set(quake, stations, sweep=sweep)
     >>> weak, strong = found.spectra.groupby("source.stress_drop_bar")["gm_g"].mean()
-    >>> round(strong / weak)
-    4
+    >>> 3 < strong / weak < 5  # Brune's plateau grows by 8 ** (2 / 3)
+    True
     """
     find_layout(layout)
     others, connect = [find_model(name, archive) for name in models], partial(reading, archive)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -29,8 +29,8 @@ from sismoteca.motion.units import Array
 log = logging.getLogger(__name__)
 
 Connect = Callable[[], AbstractContextManager[Connection]]  # called only if an archive is needed
-_Item = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Any] | Station
-Stations = _Item | Iterable[_Item]
+_Item: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Any] | Station
+Stations: TypeAlias = _Item | Iterable[_Item]
 
 _FAR_KM = 1000.0
 
@@ -41,7 +41,7 @@ def station_list(
     """The stations, checked; and why some of a file's were left out."""
     if (stations is None) == (sql is None):
         raise SismotecaError("give the stations by one of --stations and --sql")
-    given = [] if stations is None else _items(stations, connect)
+    given: list[Any] = [] if stations is None else _items(stations, connect)
     if sql is not None:
         with connect() as connection:
             rows = to_frame(run_query(connection, sql, None))

@@ -187,7 +187,9 @@ def to_compare(
         [place] = fetch(connection, sql, id=event_id)
     source = member.scenario.source
     if place.latitude is not None:
-        away_km = rough_distance_km(*place, source.latitude, source.longitude)
+        away_km = rough_distance_km(
+            place.latitude, place.longitude, source.latitude, source.longitude
+        )
         if away_km > _SAME_PLACE_KM:
             log.warning("warning: the scenario's epicentre is %.0f km from %s", away_km, event)
     describe_sites(member.scenario, observed.stations)
