@@ -18,6 +18,7 @@ from sismoteca.ingest.derive.records.findings import Finding
 from sismoteca.ingest.derive.records.job import RecordJob, StoredFile, StoredFiles
 from sismoteca.ingest.derive.records.mending import Mends
 from sismoteca.ingest.derive.records.planning import plan_record
+from sismoteca.ingest.derive.records.rows import TraceRow
 from sismoteca.ingest.digest import Reading, digest_file, flags_to_json
 from sismoteca.ingest.store.stations import response_row
 from sismoteca.io.contents import Flags, SourceFile
@@ -109,7 +110,7 @@ def _read(paths: Sequence[Path | Input], flags: Flags) -> tuple[list[Any], list[
     traces: list[Any] = []
     responses: list[Any] = []
     files: StoredFiles = {}
-    unset = dict.fromkeys(Trace.__table__.columns.keys())
+    unset = dict.fromkeys([*Trace.__table__.columns.keys(), *TraceRow.__annotations__])
     for item in (each for path in list_files(paths) for each in open_inputs(path)):
         if isinstance(item, BadFile):
             raise item
