@@ -16,7 +16,7 @@ QUAKE = Earthquake("quake", datetime(2020, 6, 3, 11, 58, tzinfo=UTC), -23.3, -70
 SITE = Site("TST1", -23.1, -70.4, 600)
 
 # Logs, checksums over ids, and the spectra and waveforms, for which the wide flatfile stands.
-_NOT_COMPARED = {"runs", "merged_ids", "sources", "source_failures", "releases"}
+_NOT_COMPARED = {"runs", "merged_ids", "sources", "source_failures", "releases", "audit_records"}
 _NOT_COMPARED |= {f"{a}{b}spectra" for a in ("", "release_") for b in ("", "fourier_")}
 _NOT_COMPARED |= {"waveforms", "release_waveforms"}
 _NAMES = (f"file{number:04}" for number in itertools.count())
@@ -72,7 +72,7 @@ def contents(archive):
         kept = [
             f'CAST("{name}" AS text)'
             for name in VIEWS[view].columns
-            if not name.endswith(("_id", "_at"))
+            if not name.endswith(("_id", "_at", "remedy"))  # a remedy names ids
         ]
         rows = f"SELECT {', '.join(kept)} FROM {view}"
         frames[view] = archive.sql(f"SELECT * FROM ({rows}) AS v ORDER BY v")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from sismoteca.api.audit import AuditMethods
 from sismoteca.api.base import Inputs, PathLike
 from sismoteca.api.convert import ConvertMethods
 from sismoteca.api.correct import CorrectMethods
@@ -107,6 +108,7 @@ def dry_run(paths: Inputs, **flags: Any) -> pd.DataFrame:
 
 class Archive(
     IngestMethods,
+    AuditMethods,
     CorrectMethods,
     ExportMethods,
     PlotMethods,

@@ -95,7 +95,7 @@ class ArchiveBase:
     @contextmanager
     def _changing(self, command: str) -> Iterator[tuple[Connection, Report]]:
         """A logged run that ends by deriving what it made stale."""
-        from sismoteca.ingest.derive import derive
+        from sismoteca.ingest.stages import derive
         from sismoteca.parallel import Workers
 
         with logged_run(self._database, command) as (connection, report), Workers() as pool:

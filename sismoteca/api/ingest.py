@@ -58,7 +58,6 @@ class IngestMethods(ArchiveBase):
         >>> report.files_stored, report.files_known, report.outcome
         (0, 20, 'done')
         """
-        from sismoteca.ingest.derive import derive
         from sismoteca.ingest.intake import checked_flags, take_paths
         from sismoteca.io.in_memory import as_inputs
         from sismoteca.parallel import Workers
@@ -108,7 +107,7 @@ class IngestMethods(ArchiveBase):
         0
         """
         from sismoteca.archive.settings import adopt_settings
-        from sismoteca.ingest.derive import derive
+        from sismoteca.ingest.stages import derive
         from sismoteca.parallel import Workers
 
         with (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,6 +13,8 @@ from sismoteca.archive.runs import logged_run
 if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
+
+log = logging.getLogger(__name__)
 
 
 class ReleaseMethods(ArchiveBase):
@@ -42,9 +45,9 @@ class ReleaseMethods(ArchiveBase):
         >>> len(archive.flatfile(release="2001.1"))
         3
         """
-        from sismoteca.archive.releases import chosen_records, create_release
+        from sismoteca.archive.releases import chosen_records, create_release, open_findings
         from sismoteca.archive.selection import checked_release_name
-        from sismoteca.ingest.derive import derive
+        from sismoteca.ingest.stages import derive
         from sismoteca.parallel import Workers
 
         checked_release_name(name)
@@ -54,6 +57,14 @@ class ReleaseMethods(ArchiveBase):
                 derive(connection, pool, report)
             ids = chosen_records(self._database, where)
             create_release(connection, name, ids, where=where, title=title, authors=authors)
+            if found := open_findings(connection, name):
+                log.warning(
+                    "warning: the release has open findings: %s. The view release_audit and its "
+                    "export list them.",
+                    found,
+                )
+            else:
+                log.info("The audit has no open finding about its records.")
 
     def diff_releases(self, earlier: str, later: str, *, summary: bool = False) -> pd.DataFrame:
         """List the records that came, went or changed between two releases, and why.

@@ -48,6 +48,17 @@ _WHY_GONE = """UPDATE store.frozen_row z SET ended_because = CASE
     FROM store.record r WHERE z.kind = 'record' AND z.ended_id = :release_id AND r.record_id = z.key
         AND z.key <> ALL(:ids)"""
 
+# Those that doubt one of its records or name it, and those about one of its earthquakes alone.
+_FINDINGS = """WITH own AS (SELECT record_id, event_id FROM store.record
+        WHERE record_id = ANY(:ids))
+    UPDATE store.release SET findings = (SELECT coalesce(jsonb_agg(a ORDER BY finding_id), '[]')
+        FROM audit a
+        WHERE finding_id IN (SELECT finding_id FROM audit_records JOIN own USING (record_id))
+            OR record_id IN (SELECT record_id FROM own)
+            OR (event_id IN (SELECT event_id FROM own)
+                AND finding_id NOT IN (SELECT finding_id FROM audit_records)))
+    WHERE release_id = :release_id"""
+
 _CONTENT = f"""WITH z AS (SELECT z.* FROM {pinned("record")} WHERE l.name = :name
         UNION ALL SELECT z.* FROM {pinned("event")} WHERE l.name = :name
         UNION ALL SELECT z.* FROM {pinned("station")} WHERE l.name = :name)
@@ -112,6 +123,7 @@ def create_release(
     for kind, live in _LIVE_ROWS.items():
         _freeze(connection, kind, live, release_id, record_ids)
     execute(connection, _WHY_GONE, release_id=release_id, ids=record_ids)
+    execute(connection, _FINDINGS, release_id=release_id, ids=record_ids)
     execute(connection, "ANALYZE store.release, store.frozen_row")
     sums = _checksums(connection, name)
     citation = _citation(find_release(connection, name), sums["csv_sha256"])
@@ -195,3 +207,10 @@ def _citation(release: Any, csv_sha256: str) -> str:
         "    description: Checksum of flatfile.csv",
     ]
     return "\n".join(lines) + "\n"
+
+
+def open_findings(connection: Connection, name: str) -> str:
+    """Of a release, in words."""
+    sql = """SELECT count(*) || ' ' || kind FROM release_audit WHERE release = :name
+        GROUP BY kind ORDER BY count(*) DESC, kind"""
+    return ", ".join(column(connection, sql, name=name))

@@ -10,6 +10,7 @@ HOLDINGS_SQL = """
         LEFT JOIN records USING (status) GROUP BY status ORDER BY status)
     UNION ALL SELECT 'flatfile rows', count(*) FROM flatfile
     UNION ALL SELECT 'intensity observations', count(*) FROM intensities
+    UNION ALL SELECT 'open findings', count(*) FROM audit
     UNION ALL SELECT 'corrections', count(*) FROM corrections
     UNION ALL SELECT 'stale, for `process`', count(*) FROM store.pending"""
 

@@ -11,6 +11,7 @@ import typer
 
 from sismoteca import __version__
 from sismoteca.cli import (
+    audit,
     convert,
     correct,
     db,
@@ -46,6 +47,7 @@ app = typer.Typer(
 for module in (
     demo,
     ingest,
+    audit,
     correct,
     query,
     refresh,

@@ -25,6 +25,13 @@ def record(record_id: str, output: Picture) -> None:
 
 
 @app.command()
+def finding(finding_id: str, output: Picture) -> None:
+    """The evidence of one of the audit's findings."""
+    with state.open_archive() as archive:
+        save_figure(archive.plot_finding(finding_id), output)
+
+
+@app.command()
 def rupture(event_id: str, output: Picture) -> None:
     """An earthquake's rupture, with its stations."""
     with state.open_archive() as archive:

@@ -37,7 +37,8 @@ def write_release(connection: Connection, name: str, folder: Path) -> list[Path]
         "flatfile.columns.csv": iter([dictionary_table(names, FlatfileDictionary())]),
         "spectra.parquet": run_query(connection, _SPECTRA.format(rows=selection.frozen("record"))),
     }
-    for file, order in _TABLES.items():
+    audited = {} if release.findings is None else {"audit.csv": "kind, station, finding_id"}
+    for file, order in (_TABLES | audited).items():
         sql = f"SELECT * FROM release_{Path(file).stem} WHERE release = %s ORDER BY {order}"
         tables[file] = run_query(connection, sql, [name])
     for file, chunks in tables.items():

@@ -17,8 +17,8 @@ from sismoteca.archive.embedded.pages import damaged_pages
 from sismoteca.archive.releases import check_releases
 from sismoteca.archive.rows import batches, column, execute, fetch, scalar
 from sismoteca.archive.settings import current_recipe, current_region, get_setting
-from sismoteca.ingest.derive import rules_in_force
 from sismoteca.ingest.derive.records.planning import plan_records
+from sismoteca.ingest.stages import rules_in_force
 from sismoteca.parallel import progress
 
 log = logging.getLogger(__name__)

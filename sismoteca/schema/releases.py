@@ -1,8 +1,10 @@
 """Releases, and the immutable rows that they pin."""
 
 from datetime import datetime
+from typing import Any
 
 from sqlalchemy import Index, func
+from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, mapped_column
 
 from sismoteca.schema.base import Base, Flag, Json, Serial, Words, one_of, refers_to
@@ -25,6 +27,8 @@ class Release(Base):
     csv_sha256: Mapped[str | None]
     content_sha256: Mapped[str | None]
     citation: Mapped[str | None]
+    # The rows of `audit` about its records; NULL if it was made before there was an audit.
+    findings: Mapped[list[Any] | None] = mapped_column(JSONB)
     has_waveforms: Mapped[Flag]
     methods: Mapped[Json]  # the numbers in `algorithms`
 

@@ -201,3 +201,6 @@ def test_a_wrong_gain_shows_beside_a_co_located_sensor(archive):
     records = co_located(archive, {name: x / 4 for name, x in CHANNELS.items()})
     assert set(records.status) == {"accepted"}
     assert len(archive.flatfile()) == 1
+    found = archive.audit().set_index("record_id").estimate
+    assert found[records.record_id["HN"]] == pytest.approx(0.25, rel=0.02)
+    assert records.quality["HN"] == "doubtful"

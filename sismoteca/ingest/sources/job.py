@@ -142,7 +142,7 @@ def _writing(
     database: Database, pool: Workers, total: Refreshed
 ) -> Iterator[tuple[Connection, Workers, Report]]:
     """Entered only when there is something to store, so an idle refresh is not in the log."""
-    from sismoteca.ingest.derive import derive
+    from sismoteca.ingest.stages import derive
 
     with logged_run(database, "refresh") as (connection, report):
         yield connection, pool, report

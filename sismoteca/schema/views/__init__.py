@@ -3,6 +3,7 @@
 from sqlalchemy import Connection
 
 from sismoteca.schema.views import (
+    audit,
     conversions,
     doubts,
     earth,
@@ -30,6 +31,7 @@ VIEWS: dict[str, View] = {
         measures,
         earth,
         doubts,
+        audit,
         releases,
         fits,
         conversions,

@@ -30,7 +30,8 @@ _COLUMNS: Columns = {
         depth_km="Hypocentral depth.",
     ),
     "tectonic_class": (
-        "coalesce(r.tectonic_class, e.tectonic_class)",
+        """CASE WHEN e.tectonic_evidence = 'by the curator' THEN e.tectonic_class
+            ELSE coalesce(r.tectonic_class, e.tectonic_class) END""",
         "interface, intraslab, crustal or outer_rise.",
     ),
     **plain(

@@ -75,6 +75,11 @@ VIEWS = [
             ),
             **plain("r", twin_id="The record that is the same recording and comes before it."),
             **BAND_LIMIT,
+            "audited": (
+                """(SELECT nullif(array_to_string(checked, ' '), '') FROM store.reading g
+                    WHERE g.record_id = r.record_id)""",
+                "Which of gain, orientation and clock the audit could check by its earthquake.",
+            ),
         },
     ),
     View(

@@ -1,6 +1,7 @@
 """Views of releases. Each has the columns of its live twin, after the release's name."""
 
 from sismoteca.schema.views import earth, events, flatfile, measures, stations
+from sismoteca.schema.views.audit import AUDIT
 from sismoteca.schema.views.definition import View, plain
 
 _RELEASE = {"release": ("l.name", "The release's name.")}
@@ -64,7 +65,19 @@ VIEWS = [
             region="The regional rules, as TOML.",
             citation="Its CITATION.cff.",
             has_waveforms="False if it was made before the archive stored waveforms.",
-        ),
+        )
+        | {
+            "n_findings": (
+                "jsonb_array_length(l.findings)",
+                "Its open findings: see release_audit. NULL if it was made without an audit.",
+            )
+        },
+    ),
+    View(
+        "release_audit",
+        "The findings about each release's records that were open when it was made.",
+        "store.release l, jsonb_populate_recordset(CAST(NULL AS public.audit), l.findings) v",
+        _RELEASE | plain("v", **{name: meaning for name, (_, meaning) in AUDIT.columns.items()}),
     ),
     _frozen("flatfile", "record"),
     _frozen("events", "event"),

@@ -275,7 +275,7 @@ def test_an_interruption_loses_neither_files_nor_news(archive, centre, monkeypat
         if step == "remember":
             patch.setattr(Ledger, "_remember", stop)
         else:
-            patch.setattr("sismoteca.ingest.derive.derive", stop)
+            patch.setattr("sismoteca.ingest.stages.derive", stop)
         refresh(archive)
     assert len(refresh(archive).new_events) == 1
     assert values(archive, "SELECT status FROM records") == ["accepted"]

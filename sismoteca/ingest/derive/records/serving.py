@@ -1,5 +1,6 @@
 """Which record of an earthquake at a station the flatfile serves."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,6 +8,7 @@ from sqlalchemy import Connection
 
 from sismoteca.archive.rows import fetch, group_by, update_rows
 from sismoteca.ingest.derive.records.findings import OFF_FREE_FIELD
+from sismoteca.motion.geodesy import rough_distance_km
 from sismoteca.schema.records import Record
 
 Pair = tuple[str | None, str | None]  # an event and a station
@@ -76,6 +78,16 @@ def choose_rows(connection: Connection, pairs: Iterable[Pair], datasets: list[st
 
 def is_free_field(record: Candidate) -> bool:
     return not any(code in OFF_FREE_FIELD for code in record.flags)
+
+
+def apart_km(one: Candidate, other: Candidate) -> float:
+    """Infinite if either has no place."""
+    places = (
+        *(one.station_latitude, one.station_longitude),
+        *(other.station_latitude, other.station_longitude),
+    )
+    known = [each for each in places if each is not None]
+    return rough_distance_km(*known) if len(known) == 4 else math.inf
 
 
 def dataset_rank(record: Candidate, datasets: list[str]) -> tuple[int, bool, str]:

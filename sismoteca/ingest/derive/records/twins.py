@@ -13,12 +13,12 @@ from sismoteca.ingest import pending
 from sismoteca.ingest.derive.records.serving import (
     CANDIDATES,
     Candidate,
+    apart_km,
     choose_rows,
     content_order,
     dataset_rank,
     is_free_field,
 )
-from sismoteca.motion.geodesy import rough_distance_km
 from sismoteca.motion.units import Array
 
 _EVENTS_A_BATCH = 200
@@ -74,6 +74,7 @@ def link_twins(connection: Connection, datasets: list[str], report: Report) -> N
         changed = choose_rows(connection, ((r.event_id, r.station_id) for r in linked), datasets)
         report.records_changed = max(report.records_changed, len(changed))
         _join_sites(connection)
+        pending.enqueue(connection, "audit_event", event_ids)
         pending.done(connection, "twins", event_ids)
         connection.commit()
 
@@ -144,16 +145,6 @@ def _may_be_one(one: Candidate, other: Candidate) -> bool:
         return True
     sensors = {(each.station_id, each.sensor, each.location) for each in (one, other)}
     return not one.imported and len(sensors) == 1
-
-
-def apart_km(one: Candidate, other: Candidate) -> float:
-    """Infinite if either has no place."""
-    places = (
-        *(one.station_latitude, one.station_longitude),
-        *(other.station_latitude, other.station_longitude),
-    )
-    known = [each for each in places if each is not None]
-    return rough_distance_km(*known) if len(known) == 4 else np.inf
 
 
 def _same_peaks(

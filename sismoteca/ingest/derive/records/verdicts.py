@@ -44,6 +44,8 @@ def write_records(
     # Also when no row changed: a record's earthquake or station may have.
     enqueue(connection, "twins", {each.event_id for each in touched})
     if changed:
-        # A station's H/V is of its accepted records.
-        enqueue(connection, "site", (each.station_id for each in touched if not each.imported))
+        # A station's H/V is of its accepted records, and its audit of those that wait too.
+        station_ids = {each.station_id for each in touched if not each.imported}
+        enqueue(connection, "site", station_ids)
+        enqueue(connection, "audit_station", station_ids)
     return list(dict.fromkeys(changed))

@@ -29,6 +29,7 @@ def derive_stations(connection: Connection, region: Region, maps: Maps, report: 
         stations = _identify(connection, keys, region.sites)
         changed = _choose_values(connection, stations, keys)
         pending.enqueue(connection, "site", stations)
+        pending.enqueue(connection, "audit_station", stations)
         pending.enqueue_from(connection, "trace", _CONTINUOUS, keys=keys)
         report.stations_changed += len(changed | derive_sites(connection, region.sites, maps))
         pending.done(connection, "station_code", keys)
