@@ -29,6 +29,7 @@ class ExportMethods(ArchiveBase):
         all_rows: bool = False,
         layout: str = "sismoteca",
         release: str | None = None,
+        dataset: str | None = None,
     ) -> pd.DataFrame:
         """Give the flatfile: the view's columns, then pseudo-spectral acceleration by period.
 
@@ -50,6 +51,8 @@ class ExportMethods(ArchiveBase):
             Whose columns and units to use: sismoteca, esm, gem or nga.
         release
             Give the rows as this release froze them.
+        dataset
+            Give this dataset alone and whole, with the rows that another's would hide.
 
         Returns
         -------
@@ -65,7 +68,9 @@ class ExportMethods(ArchiveBase):
         from sismoteca.archive.selection import Selection
         from sismoteca.io.writers.tables import to_frame
 
-        selection = Selection(where, component, damping, periods, unusable, all_rows, release)
+        selection = Selection(
+            where, component, damping, periods, unusable, all_rows, release, dataset
+        )
         return to_frame(self._flatfile_chunks(selection, layout))
 
     def streams(
@@ -217,6 +222,8 @@ class ExportMethods(ArchiveBase):
         self, selection: Selection, layout: str = "sismoteca"
     ) -> Iterator[pa.Table]:
         from sismoteca.archive.layouts import laid_out_flatfile
+        from sismoteca.archive.selection import check_datasets
 
         with self._database.reader() as connection:
+            check_datasets(connection, selection)
             yield from laid_out_flatfile(connection, selection, layout)

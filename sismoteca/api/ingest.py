@@ -59,6 +59,7 @@ class IngestMethods(ArchiveBase):
         (0, 20, 'done')
         """
         from sismoteca.ingest.intake import checked_flags, take_paths
+        from sismoteca.ingest.stages import derive
         from sismoteca.io.in_memory import as_inputs
         from sismoteca.parallel import Workers
 

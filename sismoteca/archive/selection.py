@@ -1,5 +1,6 @@
 """Which rows and spectra of the flatfile are wanted: today's, or a release's."""
 
+import logging
 import math
 import re
 from collections.abc import Sequence
@@ -8,11 +9,15 @@ from typing import Any
 
 from sqlalchemy import Connection
 
+from sismoteca.archive.query import run_query
 from sismoteca.archive.rows import column, fetch
 from sismoteca.archive.versions import sees_tables
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.components import COMPONENTS
+from sismoteca.schema.views.definition import quoted
 from sismoteca.schema.views.releases import pinned
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,7 @@ class Selection:
     unusable: bool = False  # serve values beyond the usable band too
     all_rows: bool = False  # from `flatfile_all`
     release: str | None = None
+    dataset: str | None = None  # its rows alone, with those that another dataset's would hide
 
     def __post_init__(self) -> None:
         if self.release is not None:
@@ -41,17 +47,23 @@ class Selection:
             raise SismotecaError(f"damping is a fraction, such as 0.05, not {self.damping:g}")
 
     def rows_sql(self) -> str:
-        rows = "flatfile_all" if self.all_rows else "flatfile"
+        rows = (
+            "flatfile_all"
+            if self.all_rows
+            else "flatfile_by_dataset"
+            if self.dataset
+            else "flatfile"
+        )
         if self.release:
             rows = self._unpacked("record", "public.flatfile")
-        return f"SELECT * FROM {rows} AS flatfile WHERE ({self.where or 'true'}\n)"
+        return f"SELECT * FROM {rows} AS flatfile WHERE {self._condition()}"
 
     def viewed_rows_sql(self) -> str:
         """As `rows_sql`, for a role that sees only the views."""
         if not self.release:
             return self.rows_sql()
         return f"""SELECT * FROM release_flatfile AS flatfile
-            WHERE release = '{self.release}' AND ({self.where or "true"}\n)"""
+            WHERE release = '{self.release}' AND {self._condition()}"""
 
     def table(self, kind: str) -> str:
         """The table of records, events or stations that goes with those rows."""
@@ -68,9 +80,38 @@ class Selection:
     def frozen(self, kind: str) -> str:
         return f"(SELECT z.* FROM {pinned(kind)} WHERE l.name = '{self.release}')"
 
+    def _condition(self) -> str:
+        of_dataset = f"dataset = {quoted(self.dataset)} AND " if self.dataset else ""
+        return f"{of_dataset}({self.where or 'true'}\n)"
+
     def _unpacked(self, kind: str, like: str, data: str = "z.data") -> str:
         row = f"jsonb_populate_record(CAST(NULL AS {like}), {data})"
         return f"(SELECT v.* FROM {self.frozen(kind)} z, {row} v)"
+
+
+def check_datasets(connection: Connection, selection: Selection) -> None:
+    """Refuse a dataset that there is not, and warn of the rows that choosing one by SQL misses."""
+    if selection.dataset:
+        known = column(connection, "SELECT DISTINCT dataset FROM records ORDER BY 1")
+        if selection.dataset not in known:
+            listed = ", ".join(known) or "none"
+            raise SismotecaError(f"there is no dataset {selection.dataset!r}. There are: {listed}")
+    if selection.dataset or selection.all_rows or selection.release:
+        return
+    if re.search(r"\b(dataset|source_id)\b", selection.where or "", re.IGNORECASE):
+        [hidden] = run_query(
+            connection,
+            f"""SELECT dataset, count(*) AS n FROM (SELECT * FROM flatfile_by_dataset AS flatfile
+                WHERE ({selection.where}\n)) f JOIN (SELECT record_id FROM records
+                    WHERE NOT in_flatfile) r USING (record_id) GROUP BY 1 ORDER BY 1""",
+        )
+        for row in hidden.to_pylist():
+            log.warning(
+                "warning: %(n)d more rows of %(dataset)s match, but are hidden: the flatfile "
+                "serves those recordings from another dataset. --dataset %(dataset)s gives them, "
+                "and so does the view flatfile_by_dataset",
+                row,
+            )
 
 
 def checked_release_name(name: str) -> None:

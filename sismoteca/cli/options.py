@@ -21,6 +21,10 @@ Format = Annotated[
     typer.Option("--format", help="By default as -o ends; else a table on a terminal, or CSV."),
 ]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")]
+Dataset = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="This dataset alone, with the rows that another's hide."),
+]
 Workers = Annotated[
     int | None, typer.Option(min=1, help="Processes to use; by default, one a core.")
 ]

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from sismoteca.cli import state
-from sismoteca.cli.options import Format, Output, Periods, TimeStep, Units, numbers
+from sismoteca.cli.options import Dataset, Format, Output, Periods, TimeStep, Units, numbers
 from sismoteca.cli.show import show_table
 
 app = typer.Typer()
@@ -46,6 +46,7 @@ def flatfile(
         ),
     ] = "sismoteca",
     release: Annotated[str | None, typer.Option(metavar="NAME", help="As it froze them.")] = None,
+    dataset: Dataset = None,
     file_format: Format = None,
     output: Output = None,
 ) -> None:
@@ -54,7 +55,9 @@ def flatfile(
     from sismoteca.archive.selection import Selection
 
     periods_s = numbers(periods, "--periods") if periods else None
-    selection = Selection(where, component.lower(), damping, periods_s, unusable, all_rows, release)
+    selection = Selection(
+        where, component.lower(), damping, periods_s, unusable, all_rows, release, dataset
+    )
     layout = layout.lower()
     dictionary, delimiter = layout_dictionary(layout, selection), layout_delimiter(layout)
     with state.open_archive() as archive:

@@ -13,6 +13,7 @@ from sismoteca.errors import SismotecaError
 from sismoteca.motion.arrivals import expected_shaking
 from sismoteca.motion.geodesy import distance_and_azimuth
 from tests.ingest.test_one_row import with_others
+from tests.io import samples
 from tests.planted import QUAKE, SITE, catalogue, csn_files, motion, put, stations
 
 GREAT = QUAKE._replace(mw=7.8)
@@ -222,8 +223,11 @@ def test_s_minus_p_shows_a_station_to_be_farther_than_it_is_said(archive):
 
 
 def test_a_code_one_letter_from_a_listed_one_and_without_a_place_is_found(archive):
-    nowhere = SITE._replace(code="TST7", latitude=None, longitude=None)
-    put(archive, [catalogue(), stations(), *csn_files(*motion(), site=nowhere)])
+    start, channels = motion()
+    files = [
+        samples.sac(x, start=start, channel=name, station="TST7") for name, x in channels.items()
+    ]
+    put(archive, [catalogue(), stations(), *files], units="m/s2")
     [finding] = archive.audit().itertuples()
     assert (finding.kind, finding.station, "TST1" in finding.evidence) == ("position", "TST7", True)
     archive.correct_table(archive.remedies([finding.finding_id]))

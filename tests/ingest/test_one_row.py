@@ -5,6 +5,7 @@ import os
 import numpy as np
 import pytest
 
+from sismoteca.errors import SismotecaError
 from tests.io import samples
 from tests.planted import (
     SITE,
@@ -94,3 +95,14 @@ def test_a_second_sensor_on_the_site_is_no_twin(archive):
 def test_of_two_like_sensors_in_a_dataset_only_the_closer_is_the_twin(archive):
     with_others(archive, ("LIKE", 1, 0.02), ("SAME", 1, 0.002))
     assert set(archive.flatfile().station) == {"TST1", "LIKE"}
+
+
+def test_choosing_a_dataset_says_what_is_hidden_and_how_to_have_it(archive, run):
+    with_others(archive, ("TST1", 1, 0.002), ("OWN", 1, 0.3))
+    by_sql = run("flatfile", "--where", "dataset = 'theirs'", archive=archive)
+    assert len(by_sql.stdout.splitlines()) == 2
+    assert "1 more rows of theirs" in by_sql.stderr
+    assert "--dataset theirs" in by_sql.stderr
+    assert set(archive.flatfile(dataset="theirs").station) == {"TST1", "OWN"}
+    with pytest.raises(SismotecaError, match="There are: sismoteca, theirs"):
+        archive.flatfile(dataset="other")

@@ -13,7 +13,7 @@ from sismoteca.archive.rows import fetch
 from sismoteca.archive.waveforms import Waveform, read_waveforms
 from sismoteca.ingest.audit.findings import Panel, series
 from sismoteca.ingest.derive.records.serving import (
-    CANDIDATES,
+    RANKED,
     Candidate,
     apart_km,
     content_order,
@@ -39,14 +39,16 @@ _ROWS = f"""SELECT c.*, s.code AS station, r.start_time, r.end_time, r.synthetic
             AND component IN ('rotd50', 'gm')), r.peak_3c_g) AS pga_g,
         NOT r.imported AND r.start_time IS NOT NULL AND NOT EXISTS (SELECT FROM store.trace t
             WHERE t.record_id = r.record_id AND NOT t.clock_trusted) AS timed
-    FROM ({CANDIDATES} AND r.event_id = ANY(:ids)) c JOIN store.record r USING (record_id)
+    FROM ({RANKED} WHERE r.event_id = ANY(:ids) AND (r.status = 'accepted'
+        OR (r.status = 'rejected' AND NOT r.retired AND 'other_earthquake' = ANY(r.flags)))) c
+    JOIN store.record r USING (record_id)
     JOIN store.station s ON s.station_id = c.station_id
     JOIN store.event e ON e.event_id = c.event_id
     JOIN store.result x ON x.result_id = c.result_id"""
 
 
 class Row(Candidate):
-    """An accepted record, with its earthquake's size and time, and its picks."""
+    """A record, with its earthquake's size and time, and its picks."""
 
     __abstract__ = True
     station: str
@@ -98,7 +100,7 @@ class Neighbour(NamedTuple):
 
 
 def load_rows(connection: Connection, event_ids: list[str]) -> list[Row]:
-    """In an order that does not depend on ids."""
+    """The accepted, and those whose waves came at the wrong time, in an order free of ids."""
     rows = fetch(connection, _ROWS, ids=event_ids)
     return sorted(rows, key=lambda row: (row.station or "", row.dataset, content_order(row)))
 

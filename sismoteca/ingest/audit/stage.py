@@ -47,12 +47,14 @@ def _audit_events(connection: Connection, event_ids: list[str], datasets: list[s
 def _audit_event(
     connection: Connection, event: Event, rows: list[Row]
 ) -> tuple[list[Finding], list[Reading]]:
-    recordings = load_recordings(connection, rows)
+    timed = load_recordings(connection, rows)
+    rows = [row for row in rows if row.status == "accepted"]
+    recordings = [each for each in timed if each.row.status == "accepted"]
     neighbours = neighbours_of(recordings)
     findings = [
         *gain.gain_findings(connection, rows, neighbours),
         *timing.clock_findings(connection, recordings, neighbours),
-        *timing.distance_findings(recordings),
+        *timing.distance_findings(timed),
         *claims.class_findings(event, rows),
         *claims.distance_findings(event, rows),
         *claims.twin_findings(rows),

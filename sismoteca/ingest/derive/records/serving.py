@@ -16,15 +16,16 @@ Pair = tuple[str | None, str | None]  # an event and a station
 _BAND_ENOUGH_S, _BAND_ENOUGH_HZ = 10.0, 25.0  # a wider band than this is no advantage
 _SENSORS = ("HN", "HL", "EN", "BN", "HH", "BH")
 
-# Accepted records, with all that ranks them. The caller adds the tables before and the condition.
-CANDIDATES = """SELECT r.record_id, r.event_id, r.station_id, r.result_id, r.dataset, r.sensor,
+# Records with all that ranks them.
+RANKED = """SELECT r.record_id, r.event_id, r.station_id, r.result_id, r.dataset, r.sensor,
         r.location, r.provider_processed, r.imported, r.flags, r.quality, r.audit_kinds,
         r.preferred, r.first_of_dataset, r.twin_id, r.station_latitude, r.station_longitude,
-        r.peak_3c_g, x.measured, x.fingerprint, x.max_usable_period_s, x.lowpass_hz,
+        r.status, r.peak_3c_g, x.measured, x.fingerprint, x.max_usable_period_s, x.lowpass_hz,
         (SELECT station_id FROM store.record WHERE record_id = r.twin_id) AS twin_station_id,
         NOT r.imported AND EXISTS (SELECT FROM store.trace t
             WHERE t.record_id = r.record_id AND t.unit <> 'm/s2') AS in_counts
-    FROM store.record r JOIN store.result x USING (result_id) WHERE r.status = 'accepted'"""
+    FROM store.record r JOIN store.result x USING (result_id)"""
+CANDIDATES = f"{RANKED} WHERE r.status = 'accepted'"
 
 
 class Candidate(Record):
