@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 NAMES = "rotd50 inelastic ingest tables service kills quakeml rupture_distances inversion lme4"
-NAMES += " openquake validation scenario fault web workbook"
+NAMES += " continuous openquake validation scenario fault web workbook"
 
 
 def main() -> None:

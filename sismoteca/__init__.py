@@ -6,6 +6,10 @@ use, so that the command line starts quickly.
 
 import lazy_loader
 
+from sismoteca.caches import provide_caches as _provide_caches
+
 __version__ = "0.1.0"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+_provide_caches()

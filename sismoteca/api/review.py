@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sismoteca.api.archive import Archive
-from sismoteca.archive.database import is_being_written
+from sismoteca.archive.locks import is_being_written
 from sismoteca.archive.runs import Report
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest import review

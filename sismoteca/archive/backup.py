@@ -5,10 +5,10 @@ The tables are found in the server's catalogue and not in the models, which know
 format. A backup holds no SQL: a restore builds the tables by the migrations.
 """
 
-import fcntl
 import hashlib
 import json
 import os
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Generator, Iterable, Iterator
@@ -272,6 +272,12 @@ def _has_mark(path: Path) -> bool:
 
 @contextmanager
 def _durably(path: Path) -> Iterator[BinaryIO]:
+    try:
+        import fcntl
+    except ImportError:
+        with _without_locks(path) as unlocked:
+            yield unlocked
+        return
     # One name for the unfinished file, so that the next backup clears away a killed one.
     partial = path.with_name(f".{path.name}.partial")
     # It holds the users' verifiers and the sources' addresses, so it is private.
@@ -298,3 +304,17 @@ def _durably(path: Path) -> Iterator[BinaryIO]:
         os.fsync(folder)
     finally:
         os.close(folder)
+
+
+@contextmanager
+def _without_locks(path: Path) -> Iterator[BinaryIO]:
+    """For Windows, which has no flock, and renames a file only once it is closed."""
+    descriptor, name = tempfile.mkstemp(".partial", f".{path.name}.", path.parent)
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            yield file
+            file.flush()
+            os.fsync(descriptor)
+        Path(name).replace(path)
+    finally:
+        Path(name).unlink(missing_ok=True)

@@ -1,24 +1,23 @@
 """A connection to an archive: a folder with its embedded server, or a PostgreSQL URL."""
 
-import logging
 import os
 import weakref
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import psycopg
 from sqlalchemy import Connection, Engine, create_engine
 from sqlalchemy.exc import SQLAlchemyError
 
-from sismoteca.archive import embedded, versions
-from sismoteca.archive.rows import execute, scalar
+from sismoteca.archive import versions
+from sismoteca.archive.locks import take_writers_lock
+from sismoteca.archive.rows import execute
 from sismoteca.errors import SismotecaError
 
-log = logging.getLogger(__name__)
-
-_WRITER_LOCK = 0x5153_0001
+if TYPE_CHECKING:
+    from sismoteca.archive.embedded import Lease
 
 
 def resolve_location(location: str | os.PathLike[str] | None) -> str:
@@ -76,9 +75,7 @@ class Database:
         with self.engine.connect() as connection:
             # Closing a detached connection ends its session, and the lock with it.
             connection.detach()
-            if not scalar(connection, f"SELECT pg_try_advisory_lock({_WRITER_LOCK})"):
-                log.info("Waiting for another command to finish writing to the archive.")
-                execute(connection, f"SELECT pg_advisory_lock({_WRITER_LOCK})")
+            take_writers_lock(connection)
             # A later program may have upgraded the archive since this one opened it.
             if versions.stored_revision(connection) is not None:
                 versions.require_known(connection)
@@ -87,12 +84,6 @@ class Database:
             execute(connection, "SET enable_seqscan = off")
             connection.commit()
             yield connection
-
-
-def is_being_written(connection: Connection) -> bool:
-    sql = f"""SELECT EXISTS (SELECT FROM pg_locks l JOIN pg_database d ON d.oid = l.database
-        WHERE locktype = 'advisory' AND objid = {_WRITER_LOCK} AND datname = current_database())"""
-    return scalar(connection, sql)
 
 
 def connect(url: str) -> psycopg.Connection[Any]:
@@ -112,18 +103,22 @@ def connect(url: str) -> psycopg.Connection[Any]:
 
 
 def require_cluster(folder: Path) -> Path:
+    from sismoteca.archive import embedded
+
     if not embedded.is_cluster(folder):
         raise SismotecaError(f"there is no archive at {folder}; `sismoteca init` makes one")
     return folder
 
 
-def _attach(folder: Path, create: bool) -> embedded.Lease:
+def _attach(folder: Path, create: bool) -> "Lease":
+    from sismoteca.archive import embedded
+
     if create and not embedded.is_cluster(folder):
         embedded.create_cluster(folder)
     return embedded.attach(require_cluster(folder))
 
 
-def _close(engine: Engine, lease: embedded.Lease | None) -> None:
+def _close(engine: Engine, lease: "Lease | None") -> None:
     engine.dispose()
     if lease is not None:
         lease.release()

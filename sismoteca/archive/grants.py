@@ -1,5 +1,6 @@
 """What researchers' roles may do. Each role has its own grants, in this database alone."""
 
+import logging
 from typing import Any
 
 from psycopg import sql
@@ -7,6 +8,10 @@ from sqlalchemy import Connection
 
 from sismoteca.archive.rows import column, scalar
 from sismoteca.schema.views import VIEWS, sources
+
+log = logging.getLogger(__name__)
+
+TEMPORARY_FILES = "1GB"  # for each process of a researcher's query
 
 # Addresses, commands, paths and error messages may hold secrets.
 OPERATORS_VIEWS = frozenset({"runs", *(view.name for view in sources.VIEWS)})
@@ -47,6 +52,24 @@ def refresh_grants(connection: Connection) -> None:
         run(connection, "REVOKE ALL ON {} FROM {}", _views(sorted(OPERATORS_VIEWS)), role)
         run(connection, "GRANT SELECT ON {} TO {}", _views(readable_views()), role)
         grant_functions(connection, role)
+        _limit_temporary_files(connection, name)
+
+
+def _limit_temporary_files(connection: Connection, name: str) -> None:
+    """A limit that the administrator has set for the role stays."""
+    is_set = """SELECT EXISTS (SELECT FROM pg_roles, unnest(rolconfig) AS setting
+        WHERE rolname = :name AND starts_with(setting, 'temp_file_limit='))"""
+    if scalar(connection, is_set, name=name):
+        return
+    if scalar(connection, "SELECT has_parameter_privilege('temp_file_limit', 'SET')"):
+        statement = "ALTER ROLE {} SET temp_file_limit = {}"
+        run(connection, statement, sql.Identifier(name), TEMPORARY_FILES)
+    elif scalar(connection, "SHOW temp_file_limit") == "-1":
+        log.warning(
+            "A query of %s can fill the server's disk with temporary files. Its administrator "
+            "can prevent that with: ALTER ROLE \"%s\" SET temp_file_limit = '%s'",
+            *(name, name, TEMPORARY_FILES),
+        )
 
 
 def grant_functions(connection: Connection, role: sql.Identifier) -> None:

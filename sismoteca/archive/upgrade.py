@@ -11,14 +11,12 @@ from sqlalchemy.exc import DBAPIError
 from sismoteca.archive import versions
 from sismoteca.archive.backup import write_backup
 from sismoteca.archive.database import Database
+from sismoteca.archive.locks import lock_for_upgrade
 from sismoteca.archive.rows import execute
 from sismoteca.errors import SismotecaError
 from sismoteca.schema.views import VIEWS
 
 log = logging.getLogger(__name__)
-
-# Readers queue behind a migration that waits for a lock, so it must not wait for long.
-LOCK_TIMEOUT_S = 60
 
 _VIEWS_IN_THE_WAY = (
     errors.DependentObjectsStillExist,
@@ -31,6 +29,8 @@ def upgrade_archive(database: Database, backup: Path | None) -> Path | None:
     """Gives the backup. An archive that is up to date gets none unless one is named."""
     with database.writer() as connection:
         before, newest = versions.require_known(connection), versions.known_revisions()[-1]
+        # Once before the backup, which is not worth making if the upgrade cannot follow it.
+        lock_for_upgrade(connection, list(VIEWS))
         connection.commit()
         if backup is None and before != newest:
             name = f"before-upgrade-{before}-{datetime.now(UTC):%Y%m%dT%H%M%SZ}.backup"
@@ -39,7 +39,8 @@ def upgrade_archive(database: Database, backup: Path | None) -> Path | None:
             write_backup(database, backup)
             log.info("Backed up to %s.", backup)
         execute(connection, "RESET enable_seqscan; SET statement_timeout = 0")
-        execute(connection, f"SET lock_timeout = '{LOCK_TIMEOUT_S}s'")
+        connection.commit()
+        lock_for_upgrade(connection, list(VIEWS))
         try:
             _migrate(connection)
         except DBAPIError as error:

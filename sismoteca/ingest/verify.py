@@ -12,8 +12,8 @@ from sqlalchemy.exc import DBAPIError
 
 from sismoteca import algorithms
 from sismoteca.archive.backup import stored_tables
-from sismoteca.archive.database import Database, is_being_written
-from sismoteca.archive.embedded.pages import damaged_pages
+from sismoteca.archive.database import Database
+from sismoteca.archive.locks import is_being_written
 from sismoteca.archive.releases import check_releases
 from sismoteca.archive.rows import batches, column, execute, fetch, scalar
 from sismoteca.archive.settings import current_recipe, current_region, get_setting
@@ -64,6 +64,8 @@ def _surviving(connection: Connection, check: Check, context: str) -> Iterator[s
 
 
 def _pages(folder: Path, connection: Connection) -> Iterator[str]:
+    from sismoteca.archive.embedded.pages import damaged_pages  # only where that server can run
+
     if scalar(connection, "SHOW data_checksums") != "on":
         yield from _unreadable_tables(connection)
         return

@@ -15,7 +15,7 @@ from sismoteca.ingest.derive.records.assembly import Assembled, assemble
 from sismoteca.ingest.derive.records.computing import process
 from sismoteca.ingest.derive.records.job import RecordJob
 from sismoteca.ingest.derive.records.planning import plan_records
-from sismoteca.ingest.derive.records.stage import stored_files
+from sismoteca.ingest.derive.records.reading import stored_files
 from sismoteca.motion.joining import CannotJoin
 from sismoteca.motion.processing.types import ProcessedRecord
 

@@ -18,7 +18,7 @@ from sismoteca.ingest.corrections import WITHDRAW, log_correction
 from sismoteca.ingest.digest import Digest, Reading, digest_file, stored_file
 from sismoteca.ingest.pending import enqueue_from
 from sismoteca.ingest.store import note_change, store_file
-from sismoteca.io.contents import Contents, SourceFile
+from sismoteca.io.contents import Contents, Flags, SourceFile
 from sismoteca.io.inputs import list_files, open_inputs
 
 _OWN_CLAIMS = """(t.sha256 = :sha256
@@ -30,6 +30,7 @@ _OWNED = {
     "station_claim": ("station", "fingerprint", _OWN_CLAIMS),
     "imported_row": ("record", "row_key", "t.sha256 = :sha256"),
 }
+_BYTES = "SELECT name, compressed, flags FROM store.raw_file WHERE sha256 = :sha256"
 _SISTER_TRACES = """SELECT trace_id FROM store.trace WHERE sha256 <> :sha256
     AND record_id IN (SELECT record_id FROM store.trace WHERE sha256 = :sha256)"""
 
@@ -49,7 +50,8 @@ def withdraw_files(
     for sha256 in chosen:
         change = {"in_use": WITHDRAW if undo else False}
         log_correction(connection, "file", sha256, change, why, author=author)
-        sql = "SELECT * FROM store.raw_file WHERE sha256 = :sha256"
+        sql = """SELECT sha256, name, flags, format, modified_at, withdrawn FROM store.raw_file
+            WHERE sha256 = :sha256"""
         [stored] = fetch(connection, sql, sha256=sha256)
         (_bring_back if undo else _withdraw)(connection, stored, why)
     return len(chosen)
@@ -82,13 +84,17 @@ def _withdraw(connection: Connection, stored: Any, why: str) -> None:
         owners[table] = dict(map(tuple, fetch(connection, sql, sha256=sha256)))
     note_change(connection, sha256, f"{stored.name} was withdrawn: {why}")
     enqueue_from(connection, "trace", _SISTER_TRACES, sha256=sha256)
-    reading = _reading(stored)
+    # As if it were read again and held nothing.
+    file = SourceFile(stored.name, b"", Flags(**stored.flags))
+    reading = Reading(stored.name, sha256, file, stored.modified_at, known=True)
     store_file(connection, reading, Digest(stored.format, b"", Contents(), []))
     update_rows(connection, "raw_file", "sha256", [{"sha256": sha256, "withdrawn": owners}])
 
 
 def _bring_back(connection: Connection, stored: Any, why: str) -> None:
-    sha256, reading = stored.sha256, _reading(stored)
+    sha256 = stored.sha256
+    file = stored_file(*fetch(connection, _BYTES, sha256=sha256)[0])
+    reading = Reading(stored.name, sha256, file, stored.modified_at, known=True)
     if isinstance(digest := digest_file(reading), BadFile):
         raise digest
     update_rows(connection, "raw_file", "sha256", [{"sha256": sha256, "withdrawn": None}])
@@ -120,8 +126,3 @@ def _give_back(
         owners=to_json(owners),
         sha256=sha256,
     )
-
-
-def _reading(stored: Any) -> Reading:
-    file: SourceFile = stored_file(stored.name, stored.compressed, stored.flags)
-    return Reading(stored.name, stored.sha256, file, stored.modified_at, known=True)

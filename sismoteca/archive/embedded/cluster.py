@@ -22,6 +22,7 @@ _OWNERS_FUNCTIONS = (
 # In single-user mode, each line is a statement. They run in template1, which is then copied.
 BOOTSTRAP = f"""\
 CREATE ROLE {OWNER} LOGIN CREATEROLE
+GRANT SET ON PARAMETER temp_file_limit TO {OWNER}
 DO $$ DECLARE f regprocedure; BEGIN \
     FOR f IN SELECT oid FROM pg_proc WHERE proname ~ '{_OWNERS_FUNCTIONS}' LOOP \
         EXECUTE format('REVOKE ALL ON FUNCTION %s FROM PUBLIC', f); \
@@ -51,6 +52,7 @@ max_connections = 100
 shared_buffers = 256MB
 work_mem = 32MB
 maintenance_work_mem = 128MB
+temp_file_limit = -1                    # each researcher has a limit of their own
 effective_cache_size = 2GB
 random_page_cost = 1.1
 jit = off                               # compiling costs more than it saves on these queries

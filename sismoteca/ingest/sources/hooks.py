@@ -27,7 +27,10 @@ def run_hook(command: str, facts: Mapping[str, Any]) -> str | None:
         try:
             status = process.wait(_PATIENCE_S)
         except subprocess.TimeoutExpired:
-            os.killpg(process.pid, signal.SIGKILL)
+            if hasattr(os, "killpg"):
+                os.killpg(process.pid, signal.SIGKILL)
+            else:
+                process.kill()
             return f"was stopped after {_PATIENCE_S} s"
     return f"ended with status {status}" if status else None
 

@@ -7,12 +7,13 @@ import shlex
 import sys
 from collections.abc import Sequence
 
+from sismoteca import caches
 from sismoteca.errors import SismotecaError
 
 UNIT = "sismoteca-refresh"
 
-# A scheduler starts with an empty environment, and these say where the server is.
-_PASSED_ON = ("SISMOTECA_SOCKET_DIR", "PGPASSFILE", "PGSERVICEFILE")
+# A scheduler starts with an empty environment, and these say where the server and caches are.
+_PASSED_ON = ("SISMOTECA_SOCKET_DIR", "PGPASSFILE", "PGSERVICEFILE", *caches.VARIABLES)
 
 
 def command_line(location: str, options: Sequence[str]) -> list[str]:

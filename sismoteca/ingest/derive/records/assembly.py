@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from sismoteca.archive.rows import fingerprint
+from sismoteca.ingest.derive.records import reading
 from sismoteca.ingest.derive.records.findings import Finding, off_free_field, warns
 from sismoteca.ingest.derive.records.job import (
     ChannelJob,
@@ -16,9 +16,7 @@ from sismoteca.ingest.derive.records.job import (
     Seismometer,
     StoredFiles,
 )
-from sismoteca.ingest.digest import stored_file
 from sismoteca.io.contents import Trace
-from sismoteca.io.readers import read_file
 from sismoteca.motion.joining import (
     CannotJoin,
     Run,
@@ -38,9 +36,6 @@ from sismoteca.motion.processing.response import remove_response
 from sismoteca.motion.processing.screening import live_span
 from sismoteca.motion.processing.types import Problem, RawComponent
 from sismoteca.motion.units import Array
-
-# One file often holds many records, and they come one after another.
-_last_read: dict[str, list[Trace]] = {}
 
 
 class WholeChannel(NamedTuple):
@@ -63,7 +58,9 @@ class Assembled:
 def assemble(job: RecordJob, files: StoredFiles) -> Assembled:
     """Raises CannotJoin if the horizontals make no record. A vertical at fault is left out."""
     pieces = [piece for channel in job.channels.values() for piece in channel.pieces]
-    traces = {piece: _trace(piece, files) for piece in sorted(pieces, key=lambda p: p.sha256)}
+    traces = {
+        piece: reading.trace_of(piece, files) for piece in sorted(pieces, key=lambda p: p.sha256)
+    }
     trace_of = traces.__getitem__
 
     headers = {role: trace_of(channel.pieces[0]) for role, channel in job.channels.items()}
@@ -94,24 +91,6 @@ def assemble(job: RecordJob, files: StoredFiles) -> Assembled:
         for role in runs
     }
     return assembled
-
-
-def _trace(piece: Piece, files: StoredFiles) -> Trace:
-    file = files[piece.sha256]
-    whole = (file.traces or traces_of(piece.sha256, *file[:3]))[piece.position]
-    if piece.span is None:
-        return whole
-    first, count = piece.span
-    # A copy, so that one continuous file at a time is in memory.
-    return replace(whole, samples=whole.samples[first : first + count].copy())
-
-
-def traces_of(sha256: str, name: str, compressed: bytes, flags: dict[str, Any]) -> list[Trace]:
-    key = fingerprint(sha256, name, flags)
-    if (traces := _last_read.get(key)) is None:
-        _last_read.clear()
-        traces = _last_read[key] = read_file(stored_file(name, compressed, flags))[1].traces
-    return traces
 
 
 def _channel_run(

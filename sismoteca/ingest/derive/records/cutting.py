@@ -18,9 +18,9 @@ from sismoteca.ingest import pending
 from sismoteca.ingest.corrections import corrected_values, corrections_in_force
 from sismoteca.ingest.derive.records.copies import FiledTrace
 from sismoteca.ingest.derive.records.mending import mends_of
+from sismoteca.ingest.derive.records.reading import stored_trace
 from sismoteca.ingest.digest import summarised
 from sismoteca.ingest.impossible import PICKS
-from sismoteca.io.contents import Trace as ReadTrace
 from sismoteca.motion.arrivals import expected_shaking
 from sismoteca.motion.geodesy import rough_distance_km
 from sismoteca.schema.files import Trace
@@ -62,7 +62,6 @@ class _Arrival:
 @dataclass(frozen=True)
 class Cutter:
     connection: Connection
-    read: Callable[[FiledTrace], ReadTrace]
     event_of: Callable[[str], str]  # the current id for a name
 
     def cut(self, traces: list[FiledTrace]) -> tuple[list[FiledTrace], list[list[FiledTrace]]]:
@@ -190,7 +189,7 @@ class Cutter:
         for parent, own in sorted(wanted, key=lambda each: each[0].sha256):
             span = own["cut_for"], own["first_sample"], own["n_samples"]
             cut = known.get((parent.sha256, parent.position, *span))
-            if cut and cut.digest:  # it is blank once its file has been read again
+            if cut and cut.digest:  # blank if its file was read again, or could not be
                 kept.append(cut)
             else:
                 new.append(self._measured(parent, own))
@@ -203,12 +202,13 @@ class Cutter:
         return kept + new
 
     def _measured(self, parent: Any, own: dict[str, Any]) -> Any:
-        whole, first = self.read(parent), own["first_sample"]
-        summary = summarised(
-            replace(whole, samples=whole.samples[first : first + own["n_samples"]])
-        )
-        offset_s = first * parent.dt_s
-        values = parent._asdict() | own | {name: getattr(summary, name) for name in _OF_SAMPLES}
+        values, span = parent._asdict() | own, (own["first_sample"], own["n_samples"])
+        try:
+            cut = summarised(stored_trace(self.connection, parent.sha256, parent.position, span))
+            values |= {name: getattr(cut, name) for name in _OF_SAMPLES}
+        except MemoryError:  # its record is then set aside, and says so
+            values |= {"digest": "", "peak_offset_s": 0.0}
+        offset_s = span[0] * parent.dt_s
         values["start_time"] += timedelta(seconds=offset_s)
         values["seconds"] += offset_s
         return SimpleNamespace(**values)

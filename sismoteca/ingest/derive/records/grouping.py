@@ -18,8 +18,8 @@ from sismoteca.archive.rows import fetch, update_rows
 from sismoteca.ingest import pending
 from sismoteca.ingest.derive.records.copies import FiledTrace, part_providers, set_aside
 from sismoteca.ingest.derive.records.cutting import Cutter
+from sismoteca.ingest.derive.records.reading import stored_trace
 from sismoteca.ingest.identity import assign_ids
-from sismoteca.io.contents import Trace
 from sismoteca.motion.units import Array
 
 _TRACES_A_BATCH = 3000
@@ -76,19 +76,9 @@ class _Window:
 
 
 def group_traces(connection: Connection) -> None:
-    last_file: dict[str, Any] = {}
-
-    def read(trace: FiledTrace) -> Trace:
-        from sismoteca.ingest.derive.records.assembly import traces_of
-
-        if trace.sha256 not in last_file:
-            last_file.clear()
-            sql = "SELECT name, compressed, flags FROM store.raw_file WHERE sha256 = :sha256"
-            [last_file[trace.sha256]] = fetch(connection, sql, sha256=trace.sha256)
-        return traces_of(trace.sha256, *last_file[trace.sha256])[trace.position]
-
     def samples_of(trace: FiledTrace) -> Array:
-        return read(trace).samples[trace.first_sample : trace.first_sample + trace.n_samples]
+        span = trace.first_sample, trace.n_samples
+        return stored_trace(connection, trace.sha256, trace.position, span).samples
 
     @cache
     def event_of(name: str) -> str:
@@ -98,7 +88,7 @@ def group_traces(connection: Connection) -> None:
     pending.enqueue_from(connection, "trace", _NAMED_AND_STALE)
     while keys := pending.peek(connection, "trace", _TRACES_A_BATCH):
         traces = _with_neighbours(connection, [int(key) for key in keys])
-        short, uncut = Cutter(connection, read, event_of).cut(traces)
+        short, uncut = Cutter(connection, event_of).cut(traces)
         groups = [
             copy
             for run in match_traces(short, event_of)

@@ -17,7 +17,7 @@ class StoredFile(NamedTuple):
     traces: list[Trace] | None = None  # if it was parsed a moment ago
 
 
-StoredFiles = dict[str, StoredFile]  # by SHA-256
+StoredFiles = dict[str, StoredFile | Trace]  # files by SHA-256, and cuts by their digest
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,3 @@ class RecordJob:
         settings = self.recipe.model_dump(), algorithms.PROCESSING
         guide = self.guide and vars(self.guide)
         return fingerprint(channels, self.clock_trusted, self.picks_s, settings, guide)
-
-    def file_hashes(self) -> set[str]:
-        return {piece.sha256 for channel in self.channels.values() for piece in channel.pieces}

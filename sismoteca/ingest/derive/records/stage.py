@@ -11,9 +11,10 @@ from sismoteca.archive.rows import execute, fetch, replace_parts, scalar
 from sismoteca.archive.runs import Report
 from sismoteca.ingest import pending
 from sismoteca.ingest.derive.records.imports import link_imported
-from sismoteca.ingest.derive.records.job import RecordJob, StoredFile, StoredFiles
+from sismoteca.ingest.derive.records.job import RecordJob, StoredFiles
 from sismoteca.ingest.derive.records.linking import link_records
 from sismoteca.ingest.derive.records.planning import Plan, plan_records
+from sismoteca.ingest.derive.records.reading import stored_files
 from sismoteca.ingest.derive.records.verdicts import write_records
 from sismoteca.ingest.digest import kept_traces
 from sismoteca.motion.processing.recipe import Recipe
@@ -69,7 +70,7 @@ def _derive_pending(
             new = {p.record_id for p in plans if p.job and p.job.fingerprint() not in known}
             gone = finish_imported(set(record_ids) - {plan.record_id for plan in plans})
             finish([plan for plan in plans if plan.record_id not in new], gone)
-            for plan in plans:
+            for plan in sorted(plans, key=lambda each: each.traces[0].sha256):
                 if plan.job and plan.record_id in new:
                     twins = waiting_on.setdefault(plan.job.fingerprint(), [])
                     twins.append(plan)
@@ -83,18 +84,6 @@ def _derive_pending(
             report.records_processed += any(plan.record_id not in to_guide for plan in done)
     kept_traces.clear()  # those of records that wait
     return bool(to_guide)
-
-
-def stored_files(connection: Connection, job: RecordJob) -> StoredFiles:
-    rows = fetch(
-        connection,
-        "SELECT sha256, name, compressed, flags FROM store.raw_file WHERE sha256 = ANY(:hashes)",
-        hashes=list(job.file_hashes()),
-    )
-    return {
-        row.sha256: StoredFile(*row[1:], kept_traces.take(row.sha256, row.name, row.flags))
-        for row in rows
-    }
 
 
 def _compute(work: tuple[RecordJob, StoredFiles]) -> "Computed":
