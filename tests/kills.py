@@ -4,17 +4,24 @@ import os
 import random
 import shutil
 import signal
-import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
+from pathlib import Path
 
 import sismoteca
+from sismoteca.archive import backup, versions
+from sismoteca.archive.database import Database
+from sismoteca.cli.main import main
 from tests.planted import assert_same, contents
+
+RELEASED = Path(__file__).parent / "formats" / "0001.backup"
 
 
 class Day:
-    """Ingests one earthquake, refreshes another from a drop folder, and makes a release."""
+    """Ingests one earthquake, refreshes another from a drop folder, corrects, withdraws and makes
+    a release; and upgrades an archive of the first format. All but the upgrade refresh the audit.
+    """
 
     def __init__(self, scratch, example_files):
         self.scratch = scratch
@@ -24,60 +31,99 @@ class Day:
         for file in files[9:18]:
             shutil.copy(file, drop)
             os.utime(drop / file.name, (1e9, 1e9))
-        self.commands = {
+        today = {
             "ingest": ["ingest", *files[:9], *files[18:]],
             "refresh": ["refresh"],
+            "correct": ["correct", "station", "SYN1", "gain=2", "--why", "recalibrated"],
+            "withdraw": ["withdraw", files[2].name, "--why", "a dead channel"],
             "release": ["release", "create", "a"],
         }
-        # A copy of the archive before each command, and how long the command takes.
-        self.before, self.duration_s = {}, {}
-        folder = scratch / "undisturbed"
-        with sismoteca.init(folder) as archive:
+        old = {"upgrade": ["upgrade"], "process": ["process"]}
+        self.commands = today | old
+        with sismoteca.init(scratch / "today") as archive:
             archive.add_source("folder", drop)
-        for name in self.commands:
-            self.before[name] = shutil.copytree(folder, scratch / f"before {name}")
-            started = time.monotonic()
-            assert self._start(folder, name).wait() == 0
-            self.duration_s[name] = time.monotonic() - started
-        with sismoteca.open(folder) as archive:
-            self.expected = contents(archive)
-        assert len(self.expected["release_flatfile"]) == 6
+        _restore_as_it_was(RELEASED, scratch / "old")
+        # The archive before each command, how long the command takes, and what it leaves.
+        self.before, self.duration_s, self.expected = {}, {}, {}
+        for folder, commands in ((scratch / "today", today), (scratch / "old", old)):
+            for name in commands:
+                self.before[name] = shutil.copytree(folder, scratch / f"before {name}")
+                started = time.monotonic()
+                status, said = self._finish(self._start(folder, name))
+                assert status == 0, said
+                self.duration_s[name] = time.monotonic() - started
+                self.expected[name] = _state(folder)
+        assert len(self.expected["release"]["release_flatfile"]) == 6
 
     def kill_and_rerun(self, seed):
         """Gives what was killed, or None if the command had finished by then."""
-        chance = random.Random(seed)
-        names = list(self.commands)
-        name, victim = names[seed % 3], ("command", "server")[seed // 3 % 2]
+        chance, names = random.Random(seed), list(self.commands)
+        name, victim = names[seed % len(names)], ("command", "server")[seed // len(names) % 2]
         folder = shutil.copytree(self.before[name], self.scratch / f"killed{seed}")
-        process = self._start(folder, name)
-        # The first fifth is Python starting.
-        time.sleep(chance.uniform(0.2, 0.95) * self.duration_s[name])
-        killed = process.poll() is None and _kill(process, folder, victim)
-        assert "Traceback" not in process.communicate(timeout=200)[1]
-        for later in names[names.index(name) :]:
-            rerun = self._start(folder, later)
-            said = rerun.communicate(timeout=200)[1]
-            assert rerun.returncode == 0 or "there is a release a already" in said, said
-        with sismoteca.open(folder) as archive:
-            assert_same(self.expected, archive)
-            assert archive.verify().empty
+        pid = self._start(folder, name)
+        time.sleep(chance.random() * self.duration_s[name])
+        running = os.waitid(os.P_PID, pid, os.WEXITED | os.WNOHANG | os.WNOWAIT) is None
+        killed = running and _kill(pid, folder, victim)
+        status, said = self._finish(pid)
+        assert "Traceback" not in said, said
+        if not running:  # the machine is quicker now than it was
+            self.duration_s[name] *= 0.8
+        if killed or status:
+            status, said = self._finish(self._start(folder, name))
+            assert status == 0 or "there is a release a already" in said, said
+            assert_same(self.expected[name], _state(folder))
         shutil.rmtree(folder)
         return f"{victim} during {name}" if killed else None
 
     def _start(self, folder, name):
-        command = [sys.executable, "-m", "sismoteca", "--archive", folder, *self.commands[name]]
-        pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
-        return subprocess.Popen(command, start_new_session=True, **pipes)
+        """A fork, so that the time goes to the work and not to loading Python."""
+        with (self.scratch / "said").open("w") as said:
+            sys.stdout.flush()
+            if pid := os.fork():
+                with suppress(OSError):
+                    os.setpgid(pid, pid)
+                return pid
+            status = 3
+            try:
+                os.setpgid(0, 0)
+                os.environ["LOKY_MAX_CPU_COUNT"] = "1"
+                for descriptor in (1, 2):
+                    os.dup2(said.fileno(), descriptor)
+                sys.stdout = sys.stderr = said
+                sys.argv = ["sismoteca", "--archive", str(folder), *map(str, self.commands[name])]
+                main()
+            except SystemExit as end:
+                status = end.code or 0
+            finally:
+                said.flush()
+                os._exit(status)
+
+    def _finish(self, pid):
+        status = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+        return status, (self.scratch / "said").read_text()
 
 
-def _kill(process, folder, victim):
+def _restore_as_it_was(path, folder):
+    with (
+        closing(backup.BackupFile(path)) as file,
+        Database(folder, create=True) as database,
+        database.begin() as connection,
+    ):
+        versions.migrate(connection, file.manifest["revision"])
+        backup._load(connection, file)
+
+
+def _state(folder):
+    with sismoteca.open(folder) as archive:
+        views = contents(archive) | {"faults": archive.verify()}
+    # A `correct` that was killed after it had been logged is logged again by its rerun.
+    return views | {"corrections": views["corrections"].drop_duplicates(ignore_index=True)}
+
+
+def _kill(pid, folder, victim):
     with suppress(ProcessLookupError, StopIteration, FileNotFoundError, IndexError):
-        if victim == "command":
-            os.killpg(process.pid, signal.SIGKILL)
-        else:
+        if victim == "server":
             pid = int(next(folder.rglob("postmaster.pid")).read_text().split()[0])
-            os.killpg(pid, signal.SIGKILL) if os.getpgid(pid) == pid else os.kill(
-                pid, signal.SIGKILL
-            )
+        (os.killpg if os.getpgid(pid) == pid else os.kill)(pid, signal.SIGKILL)
         return True
     return False

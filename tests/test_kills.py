@@ -1,7 +1,13 @@
-from tests.kills import Day
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
 
 
-def test_kills_at_random_moments_lose_nothing(tmp_path, example_files):
-    day = Day(tmp_path, example_files)
-    killed = [day.kill_and_rerun(seed) for seed in (1, 2, 3, 5)]
-    assert any(killed)
+@pytest.mark.slow
+def test_kills_at_random_moments_lose_nothing():
+    """In a process of its own, since it forks."""
+    script = Path(__file__).parents[1] / "benchmarks" / "kills.py"
+    done = subprocess.run([sys.executable, script, "9"], capture_output=True, text=True)
+    assert "after each of 9 kills" in done.stdout, done.stderr

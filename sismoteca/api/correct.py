@@ -188,7 +188,7 @@ class CorrectMethods(ArchiveBase):
 
         names = [str(each) for each in as_paths(files)]
         with self._changing("withdraw") as (connection, report):
-            report.files_updated = withdraw_files(connection, names, why, author, undo=undo)
+            withdraw_files(connection, names, why, author, report, undo=undo)
         return report
 
     def merge(

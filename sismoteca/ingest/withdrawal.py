@@ -13,6 +13,7 @@ from sqlalchemy import Connection
 
 from sismoteca.archive.ids import files_named
 from sismoteca.archive.rows import column, execute, fetch, to_json, update_rows
+from sismoteca.archive.runs import Report
 from sismoteca.errors import BadFile, SismotecaError
 from sismoteca.ingest.corrections import WITHDRAW, log_correction
 from sismoteca.ingest.digest import Digest, Reading, digest_file, stored_file
@@ -36,17 +37,26 @@ _SISTER_TRACES = """SELECT trace_id FROM store.trace WHERE sha256 <> :sha256
 
 
 def withdraw_files(
-    connection: Connection, names: Iterable[str], why: str, author: str | None, *, undo: bool
-) -> int:
-    """All or none, in the caller's transaction. Gives their number."""
+    connection: Connection,
+    names: Iterable[str],
+    why: str,
+    author: str | None,
+    report: Report,
+    *,
+    undo: bool,
+) -> None:
+    """All or none, in the caller's transaction."""
     hashes = dict.fromkeys(each for name in names for each in _hashes(connection, name))
     sql = """SELECT sha256, name, withdrawn IS NOT NULL AS is_withdrawn FROM store.raw_file
         WHERE sha256 = ANY(:hashes) ORDER BY sha256"""
     files = fetch(connection, sql, hashes=list(hashes))
     if not files:
         raise SismotecaError("name a file that the archive has; see the view `files`")
-    if not (chosen := [file.sha256 for file in files if file.is_withdrawn == undo]):
-        raise SismotecaError(f"{files[0].name} is {'not' if undo else 'already'} withdrawn")
+    chosen = [file.sha256 for file in files if file.is_withdrawn == undo]
+    # No error, so that a command which was killed can be run again.
+    state = "not" if undo else "already"
+    report.warnings += [f"{f.name} is {state} withdrawn" for f in files if f.is_withdrawn != undo]
+    report.files_updated = len(chosen)
     for sha256 in chosen:
         change = {"in_use": WITHDRAW if undo else False}
         log_correction(connection, "file", sha256, change, why, author=author)
@@ -54,7 +64,6 @@ def withdraw_files(
             WHERE sha256 = :sha256"""
         [stored] = fetch(connection, sql, sha256=sha256)
         (_bring_back if undo else _withdraw)(connection, stored, why)
-    return len(chosen)
 
 
 def _hashes(connection: Connection, name: str) -> list[str]:

@@ -1,6 +1,7 @@
 """Upgrades, by migrations that are made up here."""
 
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import pytest
 import sismoteca
 from sismoteca import SismotecaError
 from sismoteca.api.operate import restore, upgrade
-from sismoteca.archive import versions
+from sismoteca.archive import locks, versions
 from sismoteca.schema.views import VIEWS
 from sismoteca.schema.views.definition import View, plain
 
@@ -103,3 +104,22 @@ def test_what_is_newer_than_the_program_is_refused(archive, later_program, monke
     ):
         with pytest.raises(SismotecaError, match="format 0999, newer than this program's"):
             attempt()
+
+
+@pytest.mark.slow
+def test_an_open_transaction_is_named_and_holds_up_no_reader(archive, later_program, monkeypatch):
+    password = archive.add_user("ana")
+    later_program(NEW_TABLE)
+    monkeypatch.setattr(locks, "PATIENCE_S", 3)
+    with (
+        psycopg.connect(archive.url, user="ana", password=password) as forgotten,
+        psycopg.connect(archive.url, autocommit=True, options="-c lock_timeout=2s") as reader,
+        ThreadPoolExecutor() as pool,
+    ):
+        forgotten.execute("SELECT * FROM flatfile")
+        attempt = pool.submit(upgrade, archive.location)
+        while not attempt.done():
+            reader.execute("SELECT pg_sleep(0.05), count(*) FROM flatfile")
+        with pytest.raises(SismotecaError, match=r"unchanged.* ana \(process \d+"):
+            attempt.result()
+    assert upgrade(archive.location).exists()

@@ -196,8 +196,7 @@ def test_a_withdrawn_file_is_as_if_it_never_came_and_returns_with_its_ids(new_ar
         archive.withdraw(name, why="they were right", undo=True)
     pd.testing.assert_frame_equal(archive.flatfile(), before)
     assert_same(held(archive), whole)
-    with pytest.raises(SismotecaError, match="is not withdrawn"):
-        archive.withdraw("z.txt", why="x", undo=True)
+    assert archive.withdraw("z.txt", why="x", undo=True).warnings == ["z.txt is not withdrawn"]
 
 
 def test_a_diff_names_flags_withdrawals_and_methods(filled, run):

@@ -242,8 +242,18 @@ def _launch(state: State) -> int:
         write_json(state.server, {"socket_directory": str(directory), "tcp": tcp})
         log_start = os.fstat(log).st_size
         options = ("-D", state.data, "-k", directory, "-h", tcp.get("listen", ""), "-p", str(port))
-        route.run([*DETACH, postgres, *options], **_detached(log, lock, directory_lock))
+        route.run(
+            [*DETACH, postgres, *options, *_temporary_files(state)],
+            **_detached(log, lock, directory_lock),
+        )
     return log_start
+
+
+def _temporary_files(state: State) -> list[str]:
+    """An early archive's owner may not limit one role's, so the whole server has a limit."""
+    settings = (state.data / name for name in ("postgresql.conf", "postgresql.auto.conf"))
+    said = any(b"temp_file_limit" in path.read_bytes() for path in settings if path.exists())
+    return [] if said else ["-c", "temp_file_limit=2GB"]
 
 
 def _remove_stale_pid_file(state: State) -> None:
