@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import DATA, PEERS_PYTHON
+from measuring import DATA, PEERS_PYTHON, server_cpu_s
 from measuring import sismoteca as command
 from synthetic import write_flatfile
 
@@ -75,9 +75,12 @@ def speed(scratch: Path, n_rows: int) -> None:
     }
     with sismoteca.init(folder := scratch / "large") as archive:
         archive.ingest(source)
+    with sismoteca.open(folder):  # so that the server is up, and has counted the ingest
         for name, options in cases.items():
+            before_s = server_cpu_s(folder)
             cost = command("--archive", folder, "select", "--synthetic", "--target", *options)
-            print(f"{n_rows:,} records, {name}: {cost}")
+            server_s = server_cpu_s(folder) - before_s
+            print(f"{n_rows:,} records, {name}: {cost}; {server_s:.1f} s of server CPU")
 
 
 def main() -> int:

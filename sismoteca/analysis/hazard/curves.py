@@ -39,9 +39,13 @@ class Labels(NamedTuple):
     damping: float
     faults: tuple[str, ...]  # that the examination of a fit found
 
-    def on(self, table: pd.DataFrame) -> pd.DataFrame:
+    def on(self, table: pd.DataFrame, in_full: bool = False) -> pd.DataFrame:
+        """A long table repeats only the first fault on each of its rows."""
+        faults = self.faults
+        if not in_full and len(faults) > 1:
+            faults = (f"{faults[0]} (and {len(faults) - 1} more)",)
         table = table.assign(component=self.component or "", damping=self.damping)
-        return table.assign(examination="; ".join(self.faults)) if self.faults else table
+        return table.assign(examination="; ".join(faults)) if faults else table
 
 
 @dataclass(frozen=True)
@@ -112,7 +116,7 @@ def compute_hazard(
         ", ".join(filter(None, [study.title, kind, component, damped])),
         labels.on(_poisson(curves)),
         labels.on(_poisson(sources)),
-        labels.on(spectra),
+        labels.on(spectra, in_full=True),
         (*faults, *warnings),
         labels,
         shaking,

@@ -34,7 +34,7 @@ class Preset(NamedTuple):
 
 PRESETS = {
     "asce7-16": Preset("ASCE 7-16", "rotd100", 0.9, 1.1, 11, (0.2, 2), (0.2, 1.5)),
-    "ec8": Preset("Eurocode 8 (2004)", "am", 0.9, 0.9, 3, (0.2, 2), (0.2, 2), holds_pga=True),
+    "ec8": Preset("Eurocode 8:2004", "am", 0.9, 0.9, 3, (0.2, 2), (0.2, 2), holds_pga=True),
 }
 
 

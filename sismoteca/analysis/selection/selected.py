@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 
 Loader = Callable[[list[str]], list[Loaded]]  # of record ids
 
+_WEAK = 0.9  # of the target: the floor of the codes that have one
 _SHOWN = """record_id scale scale_at_limit rms_ln_misfit max_misfit event_id origin_time network
     station tectonic_class mw distance_km rrup_km rhypo_km repi_km vs30_m_s max_usable_period_s
     pga_g d5_95_s dataset source_id has_waveforms synthetic quality"""
@@ -134,6 +135,11 @@ def select_records(
     scaled_g = psa_g[chosen.index] * scales[:, None]
     if together:
         log.info("%s", " ".join(goal.verdict(scaled_g, pga_g[chosen.index] * scales)))
+        if not goal.share and (least := goal.over_target(goal.centre_g(scaled_g)).min()) < _WEAK:
+            log.warning(
+                "warning: the best suite falls to %.0f%% of the target; --mean-above sets a floor",
+                100 * least,
+            )
         if chosen["event_id"].nunique() == 1 < len(chosen):
             log.warning("warning: all are of one earthquake; see --per-event")
     table = chosen[_SHOWN.split()].reset_index(drop=True)
