@@ -20,7 +20,7 @@ _REAL = 700
 _ELEMENT = np.dtype([("size", ">i4"), ("value", ">f4")])
 
 _READ = """SELECT result_id, role, channel, azimuth_deg, offset_s, dt_s,
-        array_send(acceleration_m_s2), highpass_hz, lowpass_hz
+        array_send(acceleration_m_s2), highpass_hz, lowpass_hz, max_usable_period_s
     FROM store.{table} JOIN store.result_channel USING (result_id, role)
     WHERE result_id = ANY(%s) ORDER BY result_id, array_position(%s, role)"""
 
@@ -35,6 +35,7 @@ class Waveform(NamedTuple):
     acceleration_m_s2: Array
     highpass_hz: float | None
     lowpass_hz: float | None
+    max_usable_period_s: float | None = None
 
 
 def store_waveforms(

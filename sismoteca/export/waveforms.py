@@ -237,11 +237,11 @@ def _about(connection: Connection, name: str, release: str | None) -> Any:
 
 
 def _channel(
-    role: str, name: str, samples: Array, azimuth_deg: float | None, *corners_hz: float | None
+    role: str, name: str, samples: Array, azimuth_deg: float | None, *band: float | None
 ) -> Channel:
     # A vertical that was recorded downwards has been turned up.
     name = "UP" if role == "vertical" and orientation(name).dip_deg == 90 else name
-    return Channel(name, samples, azimuth_deg, role == "vertical", *corners_hz)
+    return Channel(name, samples, azimuth_deg, role == "vertical", *band)
 
 
 def _raw(connection: Connection, about: Any) -> Waveforms:
@@ -270,7 +270,15 @@ def _processed(connection: Connection, about: Any) -> Waveforms:
         what = "channel that could be processed" if about.result_id else "calibrated waveforms"
         raise SismotecaError(f"{about.record_id} has no {what}: {about.reason}")
     channels = [
-        _channel(role, w.channel, w.acceleration_m_s2, w.azimuth_deg, w.highpass_hz, w.lowpass_hz)
+        _channel(
+            role,
+            w.channel,
+            w.acceleration_m_s2,
+            w.azimuth_deg,
+            w.highpass_hz,
+            w.lowpass_hz,
+            w.max_usable_period_s,
+        )
         for role, w in waves.items()
     ]
     first = next(iter(waves.values()))

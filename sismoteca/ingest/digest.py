@@ -141,6 +141,7 @@ def summarised(trace: Trace) -> TraceSummary:
     blocks = np.array_split(samples, len(samples) // 2**20 + 1)
     header = [getattr(trace, name) for name in _PROCESSING_FIELDS]
     header += [getattr(trace, name) for name in _PROVIDER_PEAKS if trace.provider_processed]
+    header += filter(None, [trace.provider_usable_period_s])
     return TraceSummary(
         **vars(replace(trace, samples=np.empty(0), provider_displacement_m=None)),
         n_samples=len(samples),

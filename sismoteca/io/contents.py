@@ -83,6 +83,7 @@ class Trace:
     provider_pgv_m_s: float | None = None
     provider_pgd_m: float | None = None
     provider_displacement_m: Array | None = None  # at the times of `samples`
+    provider_usable_period_s: float | None = None  # where its high-pass does not say it all
 
     synthetic: bool = False
 

@@ -40,7 +40,11 @@ _TEXT = (
     (r"^WID[12] +\d{4}", "a GSE waveform", _WAVEFORMS),
     (r"\ATIMESERIES \S+, \d+ samples", "an SLIST or TSPAIR waveform", _WAVEFORMS),
     (r"\ADELTA: .*\nLENGTH: ", "a Seismic Handler waveform", _WAVEFORMS),
-    (r"\A(?:(?: +-?\d+\.\d*(?:[eE][-+]\d+)?){5} *\n){14}.*-12345", "alphanumeric SAC", _WAVEFORMS),
+    (
+        r"\A(?:(?: +-?\d+\.\d*(?:[eE][-+]\d+)?){5} *\n){14}(?: +-?\d+){5} *$",
+        "alphanumeric SAC",
+        _WAVEFORMS,
+    ),
     (r"\ASESAME ASCII data format", "a SESAME file (SAF)", "export it from Geopsy as miniSEED"),
     (r"^NLLOC \".*\n(?:.*\n){0,12}GEOGRAPHIC ", "a NonLinLoc hypocentre", _EVENTS),
     (r"^event name:.*\ntime shift:", "a CMTSOLUTION", _EVENTS),

@@ -8,6 +8,7 @@ import pytest
 pytestmark = pytest.mark.slow
 
 _COMPARED = ["station", "origin_time", "mw", "tectonic_class", "rhypo_km", "vs30_m_s", "pga_g"]
+_COMPARED += ["max_usable_period_s"]
 
 
 def test_pyasdf_finds_waveforms_events_stations_and_provenance(filled, tmp_path):

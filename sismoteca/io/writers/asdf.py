@@ -209,6 +209,7 @@ def _provenance(header: Header, channel: Channel, trace_id: str) -> bytes:
         {**about, "sismoteca:record_id": header.record_id or None},
     )
     settings = {"highpass_hz": channel.highpass_hz, "lowpass_hz": channel.lowpass_hz}
+    settings["max_usable_period_s"] = channel.max_usable_period_s
     label = (
         "Simulation" if header.synthetic else "Processing" if header.processed else "Calibration"
     )

@@ -113,6 +113,7 @@ def _comments(header: Header, channel: Channel, code: str) -> list[str]:
     return [
         f"<SCNL>{station}.{code}.{network}.{short_code(header.location, 2) or '--'}",
         f" Sismoteca record {ascii_text(header.record_id)}: {channel.pointing}",
+        *([f" Usable to {usable_s:.9g} s"] if (usable_s := channel.max_usable_period_s) else []),
         *[" SYNTHETIC motion, not a recording"] * header.synthetic,
     ]
 

@@ -147,6 +147,9 @@ def columns_files(header: Header, channels: list[Channel]) -> list[tuple[str, by
         "processed": str(header.processed).lower(),
         "highpass_hz": max((c.highpass_hz for c in banded if c.highpass_hz), default=None),
         "lowpass_hz": min((c.lowpass_hz for c in banded if c.lowpass_hz), default=None),
+        "max_usable_period_s": min(
+            filter(None, (c.max_usable_period_s for c in banded)), default=None
+        ),
         "synthetic": "true" * header.is_altered,
         "azimuths_deg": None if None in azimuths_deg else " ".join(map(_text, azimuths_deg)),
         "record_id": header.record_id,

@@ -71,6 +71,7 @@ class Channel:
     vertical: bool = False  # positive up
     highpass_hz: float | None = None
     lowpass_hz: float | None = None
+    max_usable_period_s: float | None = None
 
     @property
     def pointing(self) -> str:

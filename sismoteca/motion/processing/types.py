@@ -33,6 +33,7 @@ class RawComponent:
     provider_pgv_m_s: float | None = None
     provider_pgd_m: float | None = None
     provider_displacement_m: Array | None = None
+    provider_usable_period_s: float | None = None
     highpass_hz: float | None = None  # a curator's corners
     lowpass_hz: float | None = None
     faults: tuple[Problem, ...] = ()  # found in its counts, before they were calibrated

@@ -72,3 +72,10 @@ def test_real_files(shared_data):
     assert iris.events[0].magnitudes == [Magnitude(agency="GCMT", value=9.1, type="MW")]
     assert not usgs.events
     assert "not earthquakes: 2" in usgs.warnings[0]
+
+
+def test_an_origin_without_a_time_is_left_out():
+    event = quakeml_event().replace("<time><value>2020-06-03T07:35:40Z</value></time>", "")
+    contents = read(quakeml(event))
+    assert [origin.agency for origin in contents.events[0].origins] == ["CSN"]
+    assert "has no time" in contents.warnings[0]

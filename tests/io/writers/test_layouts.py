@@ -89,6 +89,13 @@ def test_obspy_sees_the_marks_in_sac_and_miniseed(tmp_path):
     assert mseed.network == "SY"
 
 
+@pytest.mark.parametrize("layout", ["asdf", "cosmos", "columns"])
+def test_a_usable_period_shorter_than_the_high_pass_says_comes_back(layout, tmp_path):
+    limited = [replace(channel, max_usable_period_s=4.0) for channel in channels()]
+    traces = read_back(write_waveforms(HEADER, limited, layout, Folder(tmp_path), "a"))
+    assert [trace.provider_usable_period_s for trace in traces] == [4, 4, 4]
+
+
 def test_long_station_codes_stay_apart():
     assert short_code("VALPARAISO UTFSM", 5) != short_code("VALPARAISO ALMENDRAL", 5)
 

@@ -161,7 +161,8 @@ def preferred_origin(origins: list[Claim], rules: EventRules) -> Origin:
 
     def order(origin: Claim, agencies: list[str]) -> tuple[Any, ...]:
         kind, place, name = rank(origin, agencies, rules)
-        return origin.centroid, kind, origin.report_id in quoting, place, name
+        # Among agencies of one standing, a catalogue's own choice is its first.
+        return origin.centroid, kind, origin.report_id in quoting, place, origin.position > 0, name
 
     timed = min(
         (origin for origin in origins if origin.time is not None),
@@ -205,7 +206,8 @@ def preferred_magnitude(magnitudes: list[Claim], place: Origin, rules: EventRule
         wanted = _SCALES.index(scale) if scale in _SCALES else len(_SCALES)
         kind, standing, name = rank(magnitude, rules.magnitude_agencies, rules)
         # One that gives no Mw, such as an untyped one, is the last resort of its kind.
-        return kind, scale != "Mw" and not conversion_of(magnitude), standing, wanted, name
+        gives_none = scale != "Mw" and not conversion_of(magnitude)
+        return kind, gives_none, standing, wanted, magnitude.position > 0, name
 
     best = min(magnitudes, key=order)
     scale, source = scale_of(best.type), claimant(best, rules)

@@ -177,6 +177,7 @@ def _component(
         provider_pgd_m=_scaled(header.provider_pgd_m, channel),
         provider_displacement_m=_displacement_m(samples, header, channel),
         faults=faults,
+        provider_usable_period_s=header.provider_usable_period_s,
         highpass_hz=channel.highpass_hz,
         lowpass_hz=channel.lowpass_hz,
     )

@@ -176,10 +176,11 @@ def _own_records(asdf: _File) -> dict[str, tuple[Header, Channel]]:
     for record in json.loads(text):
         header = headers.validate_python(record["header"])
         for name, own in record["channels"].items():
-            numbers = (own[key] for key in ("azimuth_deg", "highpass_hz", "lowpass_hz"))
-            azimuth_deg, *corners_hz = (None if each is None else float(each) for each in numbers)
+            keys = "azimuth_deg", "highpass_hz", "lowpass_hz", "max_usable_period_s"
+            numbers = (own[key] for key in keys)
+            azimuth_deg, *band = (None if each is None else float(each) for each in numbers)
             channel = str(own["name"]), np.empty(0), azimuth_deg, bool(own["vertical"])
-            found[name] = header, Channel(*channel, *corners_hz)
+            found[name] = header, Channel(*channel, *band)
     return found
 
 
@@ -208,6 +209,7 @@ def _add_own(
         provider_processed=header.processed,
         provider_highpass_hz=positive(own.highpass_hz),
         provider_lowpass_hz=positive(own.lowpass_hz),
+        provider_usable_period_s=positive(own.max_usable_period_s),
         synthetic=header.synthetic,
     )
     contents.traces.append(checked(trace))

@@ -149,6 +149,10 @@ def _add_trace(channel: _Channel, contents: Contents) -> None:
     # Our own exports say what the header's integers cannot.
     if exact := re.search(rf"Sismoteca record .*azimuth ({NUMBER}) deg", channel.comments):
         trace.azimuth_deg = number(exact[1], "the azimuth")
+    if processed and (usable := re.search(rf"^\| Usable to ({NUMBER}) s", channel.comments, re.M)):
+        trace.provider_usable_period_s = positive(number(usable[1], "the usable period"))
+    if trace.event_alias and trace.station:  # it joins files that have no start time
+        trace.record_key = f"cosmos|{trace.event_alias}|{trace.station}"
     trace.synthetic = "SYNTHETIC motion" in channel.comments
     if any((t.location, t.channel) == (trace.location, name) for t in contents.traces):
         trace.channel = f"{name} ({len(contents.traces) + 1})"  # an array repeats directions

@@ -16,6 +16,7 @@ from sismoteca.io.parsing.column_layout import (
     find_layout,
     spaced,
 )
+from sismoteca.io.parsing.header_claims import positive
 from sismoteca.io.parsing.numbers import count, declared_samples, number, optional_number
 from sismoteca.io.parsing.samples import read_columns, time_step_s
 from sismoteca.io.parsing.text import decode, excerpt, fold, head
@@ -224,6 +225,7 @@ def _trace(
         provider_processed=processed,
         provider_highpass_hz=stated("highpass_hz") if processed else None,
         provider_lowpass_hz=stated("lowpass_hz") if processed else None,
+        provider_usable_period_s=positive(stated("max_usable_period_s")) if processed else None,
         synthetic=_truth(header, "synthetic"),
     )
 
