@@ -270,15 +270,7 @@ def _processed(connection: Connection, about: Any) -> Waveforms:
         what = "channel that could be processed" if about.result_id else "calibrated waveforms"
         raise SismotecaError(f"{about.record_id} has no {what}: {about.reason}")
     channels = [
-        _channel(
-            role,
-            w.channel,
-            w.acceleration_m_s2,
-            w.azimuth_deg,
-            w.highpass_hz,
-            w.lowpass_hz,
-            w.max_usable_period_s,
-        )
+        _channel(role, w.channel, w.acceleration_m_s2, w.azimuth_deg, *w[-3:])  # its band
         for role, w in waves.items()
     ]
     first = next(iter(waves.values()))

@@ -3,6 +3,8 @@
 import re
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from sismoteca.io.parsing.channels import seed_orientation
 from sismoteca.io.parsing.numbers import NUMBER
 from sismoteca.io.parsing.text import fold
@@ -12,8 +14,10 @@ _COMMENT = re.compile(r"#(?![A-Z/0]{3,}[!?,;]|N/[AD])|%|//")  # but not a spread
 _CELL = re.compile(NUMBER)
 _LONGEST_ROW = 400
 _SAMPLE_ROWS = 50
+_FEWEST_TITLED_ROWS = 20
 _TOP_CHARS = 16384
 
+LONGEST_STEP_S = 0.1  # a longer one is a row number, a period, or a time in other units
 S_PER_TIME_UNIT = dict.fromkeys(("", "s", "sec", "secs", "seg", "seconds", "segundos"), 1.0) | {
     "ms": 1e-3
 }
@@ -44,7 +48,7 @@ class ColumnFile(NamedTuple):
     delimiters: str  # besides white space
 
 
-def find_layout(text: str) -> ColumnFile | None:
+def find_layout(text: str, step_given: bool = False) -> ColumnFile | None:
     """None if the text is something else, such as a table with columns of other names."""
     lines = text[:_TOP_CHARS].split("\n")
     first = next((at for at, line in enumerate(lines) if _is_numbers(line)), None)
@@ -55,10 +59,13 @@ def find_layout(text: str) -> ColumnFile | None:
     above = [line.strip(' \t,;"') for line in lines[:first] if line.strip(' \t,;"')]
     bare = [line.lstrip("#%/ \t") for line in above]
     columns = _columns([line for line in bare if line.strip("-=_ ")])
-    if columns is None and (first < clean or (above and not _COMMENT.match(above[-1]))):
-        return None
     delimiters = ';"' + ("," if _commas_delimit(rows, columns) else "")
     width = len(spaced(rows[0], delimiters).split())
+    titled = above and not _COMMENT.match(above[-1])
+    if columns is None and (
+        first < clean or (titled and not _is_series(rows, delimiters, step_given))
+    ):
+        return None
     if columns and len(columns) != width and _COMMENT.match(above[-1]):
         columns = None  # a remark, such as "# acceleration"
     body_at = sum(len(line) + 1 for line in lines[:first])
@@ -69,6 +76,22 @@ def spaced(text: str, delimiters: str) -> str:
     for delimiter in delimiters:
         text = text.replace(delimiter, " ")
     return text
+
+
+def _is_series(rows: list[str], delimiters: str, step_given: bool) -> bool:
+    """Whether rows under a title in free words are a record: even times and one or two values."""
+    cells = [spaced(row, delimiters).replace(",", ".").split() for row in rows if row.strip()]
+    if len(cells) < _FEWEST_TITLED_ROWS or not all(_is_numbers(" ".join(row)) for row in cells):
+        return False
+    widths = set(map(len, cells))
+    if widths not in ({2}, {3}):
+        return step_given and widths == {1}
+    try:
+        times_s = np.array([row[0] for row in cells], float)
+    except ValueError:
+        return False
+    steps_s = np.diff(times_s.clip(-1e9, 1e9))
+    return bool(0 < steps_s.max() <= min(LONGEST_STEP_S, 1.5 * steps_s.min()))
 
 
 def _is_numbers(line: str) -> bool:

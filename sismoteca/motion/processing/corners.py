@@ -55,9 +55,9 @@ def choose_corners(
             for corner in (raw.provider_highpass_hz, raw.provider_lowpass_hz)
         )
         unknown = Problem("band_unknown", "its provider states no high-pass", rejects=False)
-        return Choice(
-            highpass_hz, lowpass_hz, "provider", problems=[] if highpass_hz else [unknown]
-        )
+        limit_s = raw.provider_usable_period_s or math.inf
+        problems = [] if highpass_hz else [unknown]
+        return Choice(highpass_hz, lowpass_hz, "provider", limit_s, problems=problems)
     if curves is None:
         return _fallback(raw, "there is no usable noise before the earthquake", dt_s, recipe)
     return _from_noise(raw, curves, dt_s, recipe)

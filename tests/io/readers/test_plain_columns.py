@@ -137,3 +137,13 @@ def test_a_cut_row_is_refused_and_any_cut_where_the_count_is_given():
         with pytest.raises(BadFile, match="truncated"):
             read(data[:-lost])
     assert_cuts_refused(b"# n_samples: 20\n" + data, known_from=len(data) - 500, step=2)
+
+
+def test_a_title_in_free_words_may_stand_above_a_record_but_not_above_a_spectrum():
+    rows = [f"{0.01 * n:.2f} {value:.5f}\n" for n, value in enumerate(wave(100))]
+    [trace] = read(
+        "".join(["Registro Pueblo\n", "Sismo del Maule, componente EW\n", *rows]).encode()
+    ).traces
+    assert (trace.dt_s, len(trace.samples), trace.unit) == (0.01, 100, "unknown")
+    with pytest.raises(BadFile, match="spectrum"):
+        read("".join(["Response spectrum of Pueblo\n", *rows]).encode())

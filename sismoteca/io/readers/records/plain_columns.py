@@ -10,6 +10,7 @@ from sismoteca.io.contents import Contents, SourceFile, Trace
 from sismoteca.io.parsing.channels import location_code, seed_orientation, seed_sensor
 from sismoteca.io.parsing.checks import checked
 from sismoteca.io.parsing.column_layout import (
+    LONGEST_STEP_S,
     S_PER_TIME_UNIT,
     Column,
     ColumnFile,
@@ -27,7 +28,6 @@ from sismoteca.motion.units import Array
 LAST_RESORT = True
 
 _MOST_COMPONENTS = 3
-_LONGEST_STEP_S = 0.1  # a longer one is a row number, a period, or a time in other units
 _SYNONYMS = {
     "unit": "units unidad unidades",
     "dt_s": "dt delta time_step",
@@ -58,7 +58,7 @@ _WRAPPED_STEP_RATIO = 0.75
 
 
 def recognises(file: SourceFile) -> bool:
-    layout = find_layout(head(file.data, 32768))
+    layout = find_layout(head(file.data, 32768), bool(file.flags.dt))
     if layout is None:
         return False
     # The user who maps one of its columns says that it is a table.
@@ -68,7 +68,7 @@ def recognises(file: SourceFile) -> bool:
 
 def read(file: SourceFile) -> Contents:
     text = decode(file.data)
-    if (layout := find_layout(text)) is None:
+    if (layout := find_layout(text, bool(file.flags.dt))) is None:
         raise BadFile("the file holds no rows of numbers")
     contents, header = Contents(), _header(layout.preamble)
     if layout.columns and len(layout.columns) != layout.width:
@@ -155,7 +155,7 @@ def _time_step_s(
         stated_s = 1 / rate_hz
     if times_s is not None:
         dt_s = time_step_s(times_s)
-        if dt_s > _LONGEST_STEP_S:
+        if dt_s > LONGEST_STEP_S:
             raise BadFile(
                 f"the column of times steps by {dt_s:g}, too much for seconds of a record; "
                 "head it time_ms if it is in milliseconds, or remove it and give --dt"
@@ -288,6 +288,8 @@ def _oscillates(values: Array) -> bool:
     low, middle, high = values.min(), np.median(values), values.max()
     crossings = np.count_nonzero(np.diff(values > values.mean()))
     if low < 0 < high:
+        # One wild sample moves the mean, and is to be refused as what it is.
+        crossings = max(crossings, np.count_nonzero(np.diff(values > middle)))
         return bool(len(values) >= _FEWEST_SAMPLES and crossings >= _FEWEST_CROSSINGS)
     down, up = middle - low, high - middle
     # A list of amounts has no memory, but a sampled motion changes little in one step.
