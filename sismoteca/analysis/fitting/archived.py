@@ -1,8 +1,8 @@
 """A fit in the archive: storing it, loading it, and repeating it to see what has changed."""
 
 import logging
-import os
 from dataclasses import asdict
+from dataclasses import replace as changed
 from typing import Any
 
 import pandas as pd
@@ -12,7 +12,8 @@ from sqlalchemy import Connection
 from sismoteca.analysis.fitting.examination import from_json
 from sismoteca.analysis.fitting.periods import fit_in_parallel, kept_columns
 from sismoteca.analysis.fitting.results import Fit, PeriodFit
-from sismoteca.analysis.fitting.sources import archive_rows, fit_table
+from sismoteca.analysis.fitting.rows import with_sites
+from sismoteca.analysis.fitting.sources import TableLike, archive_rows, fit_table
 from sismoteca.analysis.fitting.specification import FitData, check_one_source, specification_of
 from sismoteca.analysis.models import MODELS
 from sismoteca.archive import fits
@@ -29,7 +30,7 @@ def fit(
     formula: str | None,
     settings: dict[str, Any],
     source: FitData,
-    data: pd.DataFrame | str | os.PathLike[str] | None,
+    data: TableLike | None,
     name: str | None,
     replace: bool,
     workers: int | None,
@@ -96,7 +97,7 @@ def _say_what_changed(database: Database, then: Fit, rows: pd.DataFrame) -> None
     try:
         with database.reader() as connection:
             today, _ = archive_rows(connection, then.source, then.specification)
-        difference = _rows_difference(rows, kept_columns(today, then.specification))
+        difference = _rows_difference(rows, kept_columns(with_sites(today), then.specification))
     except SismotecaError as error:
         difference = f"it fails: {error}"
     if difference:
@@ -158,12 +159,21 @@ def _rows_difference(then: pd.DataFrame, now: pd.DataFrame) -> str | None:
 def _results_difference(then: Fit, now: Fit) -> str | None:
     """In words; None if every number is the same to the last bit."""
     before, after = (Fit(then.specification, then.source, fit.periods) for fit in (then, now))
-    if before.to_json() == after.to_json():
+    if _numbers(before) == _numbers(after):
         return None
     old, new = before.table(), after.table()
     if old.shape != new.shape or list(old.columns) != list(new.columns):
         return "other periods or coefficients were fitted"
     return f"coefficients and sigmas differ by up to {(old - new).abs().max(axis=None):.2g}"
+
+
+def _numbers(fit: Fit) -> str:
+    """Without what only describes them, which a later version may add to."""
+    periods = [
+        changed(each, design={}, bootstrap=each.bootstrap and each.bootstrap["intervals"])
+        for each in fit.periods
+    ]
+    return changed(fit, periods=periods).to_json()
 
 
 def _or_null(value: float | None) -> float | None:

@@ -8,10 +8,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from sismoteca.analysis.fitting.specification import BASTIAS, Specification
+from sismoteca.analysis.fitting.specification import BASTIAS, SIGMAS_WITH_PRIORS, Specification
 from sismoteca.analysis.models import bchydro_form
-from sismoteca.analysis.models.bchydro_family import BASTIAS2016, coefficients
+from sismoteca.analysis.models.bchydro_family import BASTIAS2016, coefficients, sigmas
 from sismoteca.analysis.models.bchydro_form import ln_median, rock_pga
+from sismoteca.analysis.models.measures import PSA
 from sismoteca.analysis.models.model import Columns
 from sismoteca.analysis.models.scenarios import model_columns
 from sismoteca.analysis.models.tables import table
@@ -23,11 +24,20 @@ Function = Callable[[dict[str, float]], Array]
 
 COLUMNS = ("tectonic_class", "mw", "rrup_km", "rhypo_km", "depth_km", "vs30_m_s", "backarc")
 BACKARC = ("theta7", "theta8", "theta15", "theta16")
+# Those that the form is linear in, which are fitted by default.
 # Of two that the data cannot tell apart, the earlier is fitted.
-_FITTED = (*(f"theta{n}" for n in (1, 2, 6, 4, 12, 3, 10, 14, 11, 13, 5)), *BACKARC)
+LINEAR = (*(f"theta{n}" for n in (1, 2, 6, 4, 12, 3, 10, 14, 11, 13, 5)), *BACKARC)
 _BY_CLASS = ("theta10", "theta11", "theta14", *BACKARC)
 NEEDS = {name: (*needs, "backarc") for name, needs in bchydro_form.NEEDS.items()}
 _FORM = replace(BASTIAS2016, needs=NEEDS)
+# The standard deviations of priors from a published model. Each lets its term move the median by
+# 20 to 30% over the usual magnitudes, distances, depths and sites, which is about how far the
+# published models lie apart. The two constants are loose, since every other term shifts them.
+_PRIOR_SDS = {
+    **{"theta1": 1.0, "theta2": 0.1, "theta3": 0.02, "theta4": 0.1, "theta5": 0.1},
+    **{"theta6": 0.001, "theta10": 1.0, "theta11": 0.005, "theta12": 0.15, "theta13": 0.01},
+    **{"theta14": 0.1, **dict.fromkeys(BACKARC, 0.2), **dict.fromkeys(SIGMAS_WITH_PRIORS, 0.05)},
+}
 _MOST_ROUNDS = 100
 _SETTLED_LN = 1e-4
 _INDEPENDENT_SHARE = 1e-6  # of a coefficient's effect, that those before it must leave unexplained
@@ -43,6 +53,10 @@ def prepared(
         raise SismotecaError(f"there are no rows to fit: {'; '.join(said)}")
     has_backarc = columns["backarc"][found.served].any()
     notes += [each for each in said if has_backarc or "forearc" not in each]
+    rows = rows.assign(**columns)[found.served]
+    if specification.predicted != PSA:
+        notes.append("the site term is linear, since BC Hydro's constants are of PSA alone")
+        return rows, periods_s
     longest_s = max(table("bchydro2016"))
     if beyond := sum(each > longest_s for each in periods_s):
         cause = f"the constants of {BASTIAS}'s site term end at {longest_s:g} s"
@@ -52,7 +66,7 @@ def prepared(
     if 0 not in periods_s:
         notes.append("PGA is fitted too, since the site term depends on it")
     covered_s = sorted({0.0, *(each for each in periods_s if each <= longest_s)})
-    return rows.assign(**columns)[found.served], covered_s
+    return rows, covered_s
 
 
 def regress(
@@ -70,14 +84,19 @@ def regress(
     """
     columns = {name: rows[name].to_numpy(float) for name in COLUMNS[1:]}
     columns["tectonic_class"] = rows["tectonic_class"].to_numpy(str)
-    values = _bchydro(period_s) | specification.start | specification.fix
+    if specification.predicted == PSA:
+        values = published_values(specification.prior_model or "bchydro2016", period_s)
+    else:
+        values = published_values("bchydro2016", 0) | {"b": 0.0}
+    means = {name: mean for name, (mean, _) in specification.prior.items() if name in values}
+    values |= means | specification.start | specification.fix
     rock_g = rock_pga(columns, pga_coefficients or values)
     values, free, notes = _informed(specification, values, columns, rock_g)
     for _ in range(_MOST_ROUNDS):
         fit = solve(partial(ln_median, columns, rock_pga_g=rock_g), values, free)
         values, before_g = fit.coefficients, rock_g
         rock_g = rock_pga(columns, pga_coefficients or values)
-        if np.abs(np.log(rock_g / before_g)).max() < _SETTLED_LN:
+        if specification.predicted != PSA or np.abs(np.log(rock_g / before_g)).max() < _SETTLED_LN:
             return fit, notes
     raise SismotecaError(
         "the fit does not converge: PGA and the rock PGA of its site term keep moving each other; "
@@ -86,8 +105,10 @@ def regress(
 
 
 def check_names(specification: Specification) -> None:
-    known = list(_bchydro(0))
-    for name in (*specification.fix, *specification.free, *specification.start):
+    known = list(published_values("bchydro2016", 0))
+    believed = [name for name in specification.prior if name not in SIGMAS_WITH_PRIORS]
+    asked = (*specification.free, *specification.start, *specification.bounds, *believed)
+    for name in (*specification.held, *asked):
         if name not in known:
             raise SismotecaError(f"{BASTIAS} has no coefficient {name}. It has: {', '.join(known)}")
 
@@ -97,12 +118,16 @@ def _informed(
 ) -> tuple[dict[str, float], list[str], list[str]]:
     """Every coefficient's first or fixed value, those to fit, and what to say of the others."""
     asked = [*specification.free, *specification.start]
-    wanted = [name for name in _FITTED if name not in specification.fix and name not in asked]
+    asked += [n for n in (*specification.prior, *specification.bounds) if n not in LINEAR]
+    wanted = [name for name in LINEAR if name not in specification.fix and name not in asked]
     base = ln_median(columns, values, rock)
     basis = np.empty((base.size, 0))
     free, causes = set(asked), dict[str, list[str]]()
     for name in wanted:
         effect = ln_median(columns, values | {name: values[name] + 1}, rock) - base
+        if name in specification.prior:  # which settles what the rows leave open
+            free |= {name} if effect.any() else set()
+            continue
         own = effect - basis @ (basis.T @ effect)
         own -= basis @ (basis.T @ own)  # twice, for rounding
         if np.linalg.norm(own) > _INDEPENDENT_SHARE * max(float(np.linalg.norm(effect)), 1):
@@ -111,6 +136,8 @@ def _informed(
         else:
             causes.setdefault(_cause(name, columns, values), []).append(name)
     uninformed = {name for names in causes.values() for name in names}
+    idle = [name for name in wanted if name in specification.prior and name not in free]
+    causes |= {"held at the prior's mean: no row depends on it": idle} if idle else {}
     values |= dict.fromkeys(uninformed & set(_BY_CLASS), 0.0)
     notes = [f"{', '.join(names)} {cause}" for cause, names in causes.items()]
     return values, [name for name in values if name in free], notes
@@ -131,12 +158,23 @@ def _cause(name: str, columns: Columns, k: Mapping[str, float]) -> str:
     return f"{at}: these rows cannot tell its effect from that of the others"
 
 
-def _bchydro(period_s: float) -> dict[str, float]:
-    """BC Hydro's coefficients, linear in log period between its rows."""
-    fixed = bchydro_form.fixed_values(period_s)
-    periods_s = [each for each in table("bchydro2016") if (each > 0) == (period_s > 0)]
-    rows = [coefficients("bchydro2016", each) for each in periods_s]
+def published_values(name: str, period_s: float) -> dict[str, float]:
+    """A published model's coefficients and constants. What it lacks is BC Hydro's."""
+    own = _interpolated("bchydro2016", period_s) | _interpolated(name, period_s)
+    names = sorted(LINEAR, key=lambda each: int(each.removeprefix("theta")))
+    return {n: own[n] for n in names} | bchydro_form.fixed_values(period_s) | {"c1": own["c1"]}
+
+
+def published_priors(name: str, period_s: float) -> dict[str, list[float]]:
+    """Mean and standard deviation, of each coefficient and of the sigmas."""
+    means = published_values(name, period_s) | _interpolated(name, period_s)
+    return {each: [means[each], sd] for each, sd in _PRIOR_SDS.items()}
+
+
+def _interpolated(name: str, period_s: float) -> dict[str, float]:
+    """Linear in log period between its rows."""
+    periods_s = [each for each in table(name) if (each > 0) == (period_s > 0)]
+    rows = [coefficients(name, each) | sigmas(name, each) for each in periods_s]
     places = np.log(np.maximum(periods_s, 1e-3))
     here = math.log(max(period_s, 1e-3))
-    names = sorted(_FITTED, key=lambda name: int(name.removeprefix("theta")))
-    return {n: float(np.interp(here, places, [row[n] for row in rows])) for n in names} | fixed
+    return {n: float(np.interp(here, places, [row[n] for row in rows])) for n in rows[0]}

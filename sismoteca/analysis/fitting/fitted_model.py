@@ -38,7 +38,7 @@ def as_model(fit: Fit, name: str | None = None) -> Model:
         "name": name,
         "citation": f"Fitted with Sismoteca {fit.version}: {fit.specification.text}",
         "measure": measure,
-        "component": EAS.stem if measure == EAS else component,
+        "component": EAS.stem if design["measure"] == EAS.column else component,
         "periods_s": tuple(by_period),
         "damping": (is_damped and fit.source.damping) or USUAL_DAMPING,
         "complete": partial(_cautions, fit, name),
@@ -71,7 +71,8 @@ def as_model(fit: Fit, name: str | None = None) -> Model:
 def _place(period: PeriodFit, name: str) -> tuple[Measure, float]:
     response, column = period.design["response"], period.design["measure"]
     refusal = f"the fit {name} cannot serve as a model: its response, {response},"
-    if not (place := place_of(column)):
+    is_amplitude = column == "amplitude_m_s" and period.frequency  # as in `fourier_spectra`
+    if not (place := (EAS, None) if is_amplitude else place_of(column)):
         raise SismotecaError(
             f"{refusal} is not in terms of psa_g or pga_g, nor of "
             f"{', '.join(list(MEASURES)[1:])}, so its unit is unknown"

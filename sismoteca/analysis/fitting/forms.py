@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sismoteca.analysis.fitting import bastias
-from sismoteca.analysis.fitting.specification import BASTIAS, PSA, Specification
+from sismoteca.analysis.fitting.specification import BASTIAS, SIGMAS_WITH_PRIORS, Specification
 from sismoteca.analysis.regression import expression_function, expression_names, formula_columns
 from sismoteca.analysis.regression.design import INTERCEPT, design_columns
 from sismoteca.analysis.regression.expressions import Evaluator, names_in
@@ -18,7 +18,6 @@ from sismoteca.analysis.regression.syntax import Node, parse
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.units import Array
 
-_LN_PSA = f"log({PSA})"
 _GROUP_NAMES = {
     "event": re.compile(r"(ngasub)?(eq|ev|evt|event|evento|earthquake|quake|sismo)", re.I),
     "station": re.compile(r"(ngasub)?(st|sta|stat|stn|station|site|ssn|estacion|sitio)", re.I),
@@ -34,20 +33,23 @@ class Form:
     groups: list[str]  # columns with random terms
     event: str | None  # the column that names the event, with a term or without
     station: str | None
+    sloped: tuple[str, ...] = ()  # the groups that have random slopes
 
 
 def read_form(specification: Specification, columns: Collection[str]) -> Form:
-    expression, groups = None, list[str]()
+    expression, groups, sloped = None, list[str](), list[str]()
+    usual = f"log({specification.measure or 'psa_g'})"
     if formula := specification.formula:
         read = read_formula(formula)
         response, groups = str(read.response), formula_columns(formula, "groups")
         slopes = [n for effects, _ in read.random for v in effects.variables for n in names_in(v)]
+        sloped = [n for terms, by in read.random if terms.terms for v in by for n in names_in(v)]
         predictors = list(dict.fromkeys([*formula_columns(formula, "fixed"), *slopes]))
     elif specification.form == BASTIAS:
         bastias.check_names(specification)
-        response, predictors = _LN_PSA, list(bastias.COLUMNS)
+        response, predictors = usual, list(bastias.COLUMNS)
     else:
-        response, expression = _split(specification.text, groups)
+        response, expression = _split(specification.text, usual, groups)
         predictors = _expression_columns(specification, expression, columns)
     event = _group("event", specification.event_column, groups, columns)
     station = _group("station", specification.station_column, groups, columns)
@@ -55,7 +57,19 @@ def read_form(specification: Specification, columns: Collection[str]) -> Form:
         if event is None:
             raise SismotecaError("the rows have no event_id: name that column with --event-column")
         groups = [each for each in (event, station) if each]
-    return Form(response, expression, predictors, groups, event, station)
+    return Form(response, expression, predictors, groups, event, station, tuple(sloped))
+
+
+def constant_of(specification: Specification, form: Form) -> str | None:
+    """The coefficient that sets the level alone."""
+    if form.expression is None:
+        return INTERCEPT if specification.formula else "theta1"
+    terms, node = [], parse(form.expression)
+    while node.is_operator("+", "-"):
+        node, last = node.children
+        terms.append(last)
+    alone = [each.value for each in (node, *terms) if each.kind == "name"]
+    return next((name for name in alone if name not in form.predictors), None)
 
 
 def names_a_group(column: str) -> str | None:
@@ -124,16 +138,17 @@ def _group(kind: str, given: str | None, groups: list[str], columns: Collection[
     for choices in (groups, columns):
         named = [each for each in choices if names_a_group(each) == kind]
         if named:
-            return f"{kind}_id" if f"{kind}_id" in named else named[0]
+            # Two codes that are proved to be one site share a site_id.
+            return next((n for n in ("site_id", f"{kind}_id") if n in named), named[0])
     return None
 
 
-def _split(text: str, groups: list[str]) -> tuple[str, str]:
+def _split(text: str, usual: str, groups: list[str]) -> tuple[str, str]:
     """The response and the expression. The random intercepts go into `groups`."""
     tree = parse(text)
     if tree.kind == "name":
         raise SismotecaError(f"the built-in form is {BASTIAS}, and there is none called {text}")
-    response, right = tree.children if tree.is_operator("~") else (parse(_LN_PSA), tree)
+    response, right = tree.children if tree.is_operator("~") else (parse(usual), tree)
     return str(response), str(_without_bars(right, groups))
 
 
@@ -153,8 +168,10 @@ def _without_bars(node: Node, groups: list[str]) -> Node:
 def _expression_columns(
     specification: Specification, expression: str, columns: Collection[str]
 ) -> list[str]:
-    names, given = expression_names(expression), specification.start | specification.fix
-    if unused := [name for name in given if name not in names]:
+    names = expression_names(expression)
+    given = [*specification.start, *specification.held]
+    given += [name for name in specification.prior if name not in SIGMAS_WITH_PRIORS]
+    if unused := [name for name in (*given, *specification.bounds) if name not in names]:
         raise SismotecaError(f"the form has no coefficient {unused[0]}")
     predictors = [name for name in names if name not in given]
     if unknown := [name for name in predictors if name not in columns]:

@@ -1,7 +1,7 @@
 """One regression, with its outliers, its resampling and its summary."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 
 from sismoteca.analysis import regression
 from sismoteca.analysis.fitting import bastias
+from sismoteca.analysis.fitting.constraints import at_one_period, priors_of
 from sismoteca.analysis.fitting.forms import Form
 from sismoteca.analysis.fitting.results import PeriodFit
 from sismoteca.analysis.fitting.rows import well_recorded
@@ -16,7 +17,9 @@ from sismoteca.analysis.fitting.specification import BASTIAS, Specification
 from sismoteca.analysis.fitting.summary import labels, summarise
 from sismoteca.analysis.regression import MixedFit, expression_function, expression_names
 from sismoteca.analysis.regression.expressions import require_columns
+from sismoteca.analysis.regression.nonlinear import limits
 from sismoteca.analysis.regression.result import describe_dropped, usable_rows
+from sismoteca.analysis.regression.weights import checked_weights
 
 Map = Callable[..., Iterable[Any]]  # as the built-in
 
@@ -31,11 +34,14 @@ class Job:
     rows: pd.DataFrame
     period_s: float | None = None
     pga_coefficients: dict[str, float] | None = None  # of the built-in form, for its site term
+    held: Mapping[str, float] = field(default_factory=dict)  # by smoothing
+    least: PeriodFit | None = None  # a fit whose standard deviations this one must not undercut
 
 
 def fit_period(job: Job, map: Map = map) -> tuple[PeriodFit, list[str]]:
     """The fit, and what must be said of it."""
-    specification, form = job.specification, job.form
+    specification = at_one_period(job.specification, job.form, job.period_s or 0, job.held)
+    job, form = replace(job, specification=specification), job.form
     rows, n_dropped = _complete(job)
     fit, notes = _regress(job, rows)
     rows, n_dropped = rows[fit.used], n_dropped | fit.n_dropped
@@ -56,6 +62,9 @@ def fit_period(job: Job, map: Map = map) -> tuple[PeriodFit, list[str]]:
         without(rows.drop(index=rows.index[found]), "an outlying residual, by Rosner's test")
         without(well_recorded(rows, form, specification), too_few)
 
+    if least := job.least:
+        fit.random_sd = {name: max(sd, least.random_sd[name]) for name, sd in fit.random_sd.items()}
+        fit.residual_sd = max(fit.residual_sd, least.residual_sd)
     result = summarise(fit, rows, specification, form, job.period_s)
     result.outliers, result.n_dropped = outliers, n_dropped
     said = [f"dropped {describe_dropped({cause: n})}" for cause, n in n_dropped.items()]
@@ -70,7 +79,7 @@ def _complete(job: Job) -> tuple[pd.DataFrame, dict[str, int]]:
         return rows, {}
     faults = [(f"NULL {name}", rows[name].isna().to_numpy()) for name in form.groups]
     faults.append((f"non-finite {form.response}", ~np.isfinite(_response(form, rows))))
-    used, n_dropped = usable_rows(len(rows), faults)
+    used, n_dropped = usable_rows(len(rows), faults + checked_weights(_weights(job, rows))[1])
     return rows[used], n_dropped
 
 
@@ -79,27 +88,41 @@ def _response(form: Form, rows: pd.DataFrame) -> np.ndarray:
     return expression_function(form.response, rows)({})
 
 
+def _weights(job: Job, rows: pd.DataFrame) -> np.ndarray | None:
+    if not (text := job.specification.weights):
+        return None
+    require_columns(rows, expression_names(text))
+    return expression_function(text, rows)({})
+
+
 def _regress(job: Job, rows: pd.DataFrame) -> tuple[MixedFit, list[str]]:
     specification, form = job.specification, job.form
-    if specification.formula:
-        return regression.fit_formula(specification.formula, rows, specification.method), []
+    bounds: Any = specification.bounds
+    known: dict[str, Any] = {
+        "method": specification.method,
+        "bounds": bounds,
+        "weights": _weights(job, rows),
+    }
+    known["priors"] = priors_of(specification, form)
+    if formula := specification.formula:
+        return regression.fit_formula(formula, rows, fixed=specification.fix, **known), []
     require_columns(rows, form.groups)
     response, groups = _response(form, rows), {name: rows[name] for name in form.groups}
 
     def solve(function: bastias.Function, values: dict[str, float], free: list[str]) -> MixedFit:
-        start = {name: values[name] for name in free}
+        within = np.clip([values[name] for name in free], *limits(bounds, free))
+        start = dict(zip(free, within.tolist(), strict=True))
         fixed = {name: value for name, value in values.items() if name not in free}
-        fit = regression.fit_nonlinear(
-            function, response, groups, start, fixed, specification.method
-        )
+        fit = regression.fit_nonlinear(function, response, groups, start, fixed, **known)
         fit.coefficients = {name: fit.coefficients[name] for name in values}
         return fit
 
     if form.expression is None:
         return bastias.regress(solve, rows, specification, job.period_s or 0, job.pga_coefficients)
-    given = specification.start | specification.fix
+    means = {name: mean for name, (mean, _) in known["priors"].coefficients.items()}
+    given = means | specification.start | specification.fix
     values = {name: given[name] for name in expression_names(form.expression) if name in given}
-    free = [name for name in values if name in specification.start]
+    free = [name for name in values if name not in specification.fix]
     return solve(expression_function(form.expression, rows), values, free), []
 
 
@@ -108,6 +131,11 @@ def _outliers(fit: MixedFit, form: Form) -> np.ndarray:
     residuals = (fit.total_residuals - fit.row_terms.get(form.event or "", 0))[fit.used]
     suspects = regression.rosner(residuals, max(10, int(MOST_OUTLIERS_SHARE * len(residuals))))
     return suspects.loc[suspects["outlier"], "row"].to_numpy()
+
+
+def _histogram(values: pd.Series) -> dict[str, Any]:
+    counts, edges = np.histogram(values.dropna(), min(30, len(values) // 4))
+    return {"least": float(edges[0]), "greatest": float(edges[-1]), "counts": counts.tolist()}
 
 
 def _resample(fit: MixedFit, result: PeriodFit, job: Job, map: Map) -> list[str]:
@@ -122,6 +150,7 @@ def _resample(fit: MixedFit, result: PeriodFit, job: Job, map: Map) -> list[str]
             "by": specification.resample,
             "n_replicates": len(found.replicates),
             "intervals": found.intervals.to_dict("index"),
+            "histograms": {name: _histogram(each) for name, each in found.replicates.items()},
         }
     if specification.stability:
         table: Any = regression.stability(fit, n=STABILITY_SUBSETS, **options)

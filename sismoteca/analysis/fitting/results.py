@@ -1,6 +1,7 @@
 """A fit's results, as objects, as JSON and as tables."""
 
 import json
+import logging
 import math
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
@@ -8,15 +9,16 @@ from typing import Any
 import pandas as pd
 
 from sismoteca import __version__
-from sismoteca.analysis.fitting.specification import FitData, Specification
+from sismoteca.analysis.fitting.specification import SIGMAS, FitData, Specification
 from sismoteca.analysis.models.measures import EAS, PSA, Measure
 from sismoteca.errors import SismotecaError
 
-SIGMAS = ("tau", "phi", "phi_s2s", "phi_ss", "sigma", "sigma_ss")
+log = logging.getLogger(__name__)
+
 _FORMAT = 1
 _HEADLINE = "coefficients std_errors random_sd residual_sd log_likelihood n_records"
 _ON_ONE_LINE = frozenset(
-    ("covariance", "event_terms", "station_terms", "events", "ranges", "design")
+    ("covariance", "event_terms", "station_terms", "events", "ranges", "design", "histograms")
 )
 
 Ranges = dict[str, list[float]]  # least and greatest, by column
@@ -50,10 +52,18 @@ class PeriodFit:
     outliers: list[str] = field(default_factory=list)
     bootstrap: dict[str, Any] | None = None
     stability: list[dict[str, Any]] | None = None
+    unsmoothed: dict[str, float] | None = None  # the coefficients before --smooth
     residuals: pd.DataFrame | None = field(default=None, compare=False, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "residuals"}
+        own = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "residuals"}
+        return own | self.frequency
+
+    @property
+    def frequency(self) -> dict[str, float]:
+        """Its `frequency_hz`, if the fit is by frequency."""
+        by_frequency = self.design.get("axis") == EAS.axis and self.period_s
+        return {"frequency_hz": EAS.on_axis(self.period_s or 0)} if by_frequency else {}
 
 
 @dataclass(repr=False)
@@ -67,6 +77,7 @@ class Fit:
     version: str = __version__
     rows: pd.DataFrame | None = field(default=None, compare=False)  # as given, less spare columns
     faults: list[str] = field(default_factory=list)  # each starts "unphysical" or "unresolved"
+    record_ids: list[str] = field(default_factory=list)  # of the rows, so that they can be found
 
     @property
     def by(self) -> Measure:
@@ -106,7 +117,8 @@ class Fit:
     def table(self) -> pd.DataFrame:
         """One row per period: coefficients, their errors as se_NAME, and the sigmas."""
         return pd.DataFrame(
-            {"period_s": p.period_s, "n_records": p.n_records, "n_events": p.n_events}
+            p.frequency
+            | {"period_s": p.period_s, "n_records": p.n_records, "n_events": p.n_events}
             | p.sigmas
             | {f"{n}_" if n in SIGMAS else n: value for n, value in p.coefficients.items()}
             | {f"se_{name}": error for name, error in p.std_errors.items()}
@@ -116,7 +128,9 @@ class Fit:
     def residuals(self) -> pd.DataFrame:
         """One row per period and record."""
         parts = [
-            p.residuals.assign(period_s=p.period_s) for p in self.periods if p.residuals is not None
+            p.residuals.assign(period_s=p.period_s, **p.frequency)
+            for p in self.periods
+            if p.residuals is not None
         ]
         if not parts:
             raise SismotecaError("a fit's JSON holds no residuals: see the view fit_residuals")
@@ -131,6 +145,7 @@ class Fit:
             "source": asdict(self.source),
             "notes": self.notes,
             "failures": self.failures,
+            "record_ids": self.record_ids,
             "version": self.version,
             "sismoteca_fit": _FORMAT,
         }
@@ -151,11 +166,16 @@ def unexamined_from_json(text: str | bytes, origin: str) -> Fit:
             raise SismotecaError(f"{origin} is from a later version, {document['version']}")
         names = [each.name for each in fields(PeriodFit) if each.name != "residuals"]
         periods = document.get("periods") or [document]
+        if any(document[key] != periods[0][key] for key in _HEADLINE.split() if key in document):
+            log.warning(
+                "warning: %s differs at its top from under `periods`, which is used", origin
+            )
         return Fit(
             Specification(**document["specification"]),
             FitData(**document["source"]),
-            [PeriodFit(**{name: period[name] for name in names}) for period in periods],
+            [PeriodFit(**{n: period[n] for n in names if n in period}) for period in periods],
             **{key: document[key] for key in ("notes", "failures", "name", "version")},
+            record_ids=document.get("record_ids", []),
         )
     except (ValueError, KeyError, TypeError) as error:
         raise SismotecaError(f"{origin} is not the JSON that `sismoteca fit` writes") from error

@@ -7,8 +7,8 @@ import pandas as pd
 
 from sismoteca.analysis.fitting.forms import Form, group_variances, ln_per_unit, sigmas
 from sismoteca.analysis.fitting.results import PeriodFit, Ranges
-from sismoteca.analysis.fitting.rows import column_period_s
-from sismoteca.analysis.fitting.specification import BASTIAS, PSA, Specification
+from sismoteca.analysis.fitting.specification import BASTIAS, SIGMAS_WITH_PRIORS, Specification
+from sismoteca.analysis.models.measures import place_of
 from sismoteca.analysis.regression import MixedFit, expression_function, expression_names
 from sismoteca.analysis.regression.values import column_value, label
 
@@ -24,10 +24,16 @@ def summarise(
 ) -> PeriodFit:
     """`rows` are those that the fit used."""
     design = _design(fit, rows, form)
+    if (weights := fit.problem.weights) is not None:
+        design["mean_weight"] = float(weights.mean())  # the sigmas are of a record that has it
+    if priors := {n: each for n, each in specification.prior.items() if n in SIGMAS_WITH_PRIORS}:
+        design["priors"] = priors
     scale = design["ln_per_unit"] or 1.0
     by_row = group_variances(specification, fit.random_sd, design, rows)
     variances = {group: each.mean() for group, each in by_row.items()}
-    parts = sigmas(variances, fit.residual_sd, form.event, form.station)
+    parts = sigmas(
+        variances, fit.residual_sd / design.get("mean_weight", 1) ** 0.5, form.event, form.station
+    )
     events = sorted(set(labels(rows[form.event].dropna()))) if form.event else []
     return PeriodFit(
         coefficients=fit.coefficients,
@@ -62,8 +68,7 @@ def labels(column: Any) -> list[Any]:
 
 def _design(fit: MixedFit, rows: pd.DataFrame, form: Form) -> dict[str, Any]:
     names = expression_names(form.response)
-    in_g = [n for n in names if n in (PSA, "pga_g") or column_period_s(n) is not None]
-    measure = (in_g or names)[0]
+    measure = next(filter(place_of, names), names[0])
     needs = dict.fromkeys([*form.predictors, *(name for name in names if name != measure)])
     kinds = {name: column_value(rows[name]).kind for name in needs}
     is_number = column_value(rows[measure]).kind == "number"

@@ -25,7 +25,8 @@ def _ln_median(name: str, columns: Columns, period_s: float) -> Array:
     return form.ln_median(columns, coefficients(name, period_s), rock_pga_g)
 
 
-def _compute(name: str, columns: Columns, period_s: float) -> Estimate:
+def sigmas(name: str, period_s: float) -> dict[str, float]:
+    """Each model tabulates other parts, from which the rest follow."""
     k = table(name)[period_s]
     if name == "bastias2016":
         phi, phi_ss = math.hypot(k["phi_s2s"], k["phi_ss"]), k["phi_ss"]
@@ -33,7 +34,15 @@ def _compute(name: str, columns: Columns, period_s: float) -> Estimate:
         phi, phi_ss = k["phi"], math.sqrt(k["phi"] ** 2 - k["phi_S2S"] ** 2)
     else:  # the table has the single-station total
         phi, phi_ss = k["phi"], math.sqrt(k["sigma_ss"] ** 2 - k["tau"] ** 2)
-    return Estimate(_ln_median(name, columns, period_s), k["sigma"], k["tau"], phi, phi_ss)
+    parts = {"sigma": k["sigma"], "tau": k["tau"], "phi": phi, "phi_ss": phi_ss}
+    return parts | {"phi_s2s": math.sqrt(phi**2 - phi_ss**2)}
+
+
+def _compute(name: str, columns: Columns, period_s: float) -> Estimate:
+    parts = sigmas(name, period_s)
+    return Estimate(
+        _ln_median(name, columns, period_s), *map(parts.__getitem__, Estimate._fields[1:])
+    )
 
 
 BASTIAS2016 = Model(

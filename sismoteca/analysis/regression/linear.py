@@ -1,22 +1,37 @@
 """Linear mixed models: from a formula, or of residuals alone."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sismoteca.analysis.regression.constraints import NO_PRIORS, Bounds, Priors
 from sismoteca.analysis.regression.design import INTERCEPT, Levels, design_columns, factor_levels
 from sismoteca.analysis.regression.expressions import Evaluator, names_in, require_columns
 from sismoteca.analysis.regression.formula import Formula, Term, read_formula
-from sismoteca.analysis.regression.groups import Group, check_levels, encode, intercepts
-from sismoteca.analysis.regression.result import MixedFit, check_rows, summarise, usable_rows
+from sismoteca.analysis.regression.groups import Group, check_levels, encode
+from sismoteca.analysis.regression.nonlinear import NonlinearProblem, limits
+from sismoteca.analysis.regression.result import (
+    MixedFit,
+    check_rows,
+    summarise,
+    usable_groups,
+    usable_rows,
+)
 from sismoteca.analysis.regression.solver import Solution, check_method
 from sismoteca.analysis.regression.structure import Structure
 from sismoteca.analysis.regression.syntax import Node
 from sismoteca.analysis.regression.threads import one_blas_thread
 from sismoteca.analysis.regression.values import label
+from sismoteca.analysis.regression.weights import (
+    checked_weights,
+    scaled,
+    scaled_groups,
+    taken,
+    unscaled,
+)
 from sismoteca.errors import SismotecaError
 
 
@@ -26,19 +41,51 @@ class LinearProblem:
     y: np.ndarray  # less the offsets
     names: list[str]
     groups: list[Group]
+    weights: np.ndarray | None = None
 
     @one_blas_thread()
     def fit(self, method: str, start: np.ndarray | None = None) -> MixedFit:
-        solution = Solution(Structure(self.groups), self.x, self.y, self.names, method, start)
-        return summarise(solution, self.names, self)
+        structure = Structure(scaled_groups(self.groups, self.weights))
+        x, y = scaled(self.x, self.weights), scaled(self.y, self.weights)
+        solution = Solution(structure, x, y, self.names, method, start)
+        return unscaled(summarise(solution, self.names, self), self.weights)
+
+    def fit_within(
+        self, method: str, fixed: Mapping[str, float], bounds: Bounds, priors: Priors
+    ) -> MixedFit:
+        """As a non-linear form, whose solver knows held values, bounds and priors."""
+        if unknown := {*fixed, *bounds, *priors.coefficients} - set(self.names):
+            raise SismotecaError(
+                f"the formula has no coefficient {min(unknown)}. It has: {', '.join(self.names)}"
+            )
+        names, x = self.names, self.x
+        free = [name for name in names if name not in fixed]
+        low, high = limits(bounds, free)
+        problem = NonlinearProblem(
+            lambda values: x @ np.array([values[name] for name in names]),
+            np.arange(len(x)),
+            *(self.y, self.groups, free, dict(fixed), low, high, self.weights, priors),
+        )
+        fit = problem.fit(method, np.clip(0.0, low, high))
+        return replace(fit, coefficients={name: fit.coefficients[name] for name in names})
 
     def refit(
         self, fit: MixedFit, rows: np.ndarray, groups: list[Group], y: np.ndarray
     ) -> MixedFit:
-        return LinearProblem(self.x[rows], y, self.names, groups).fit(fit.method, fit.theta)
+        problem = LinearProblem(self.x[rows], y, self.names, groups, taken(self.weights, rows))
+        return problem.fit(fit.method, fit.theta)
 
 
-def fit_formula(formula: str, frame: pd.DataFrame, method: str = "reml") -> MixedFit:
+def fit_formula(
+    formula: str,
+    frame: pd.DataFrame,
+    method: str = "reml",
+    *,
+    fixed: Mapping[str, float] | None = None,
+    bounds: Bounds | None = None,
+    priors: Priors = NO_PRIORS,
+    weights: Any = None,
+) -> MixedFit:
     """Fits an lme4 formula, such as `log(pga) ~ mw + log(r) + (1|event) + (1|station)`."""
     method, read = check_method(method), read_formula(formula)
     check_rows(len(frame), {})
@@ -50,7 +97,8 @@ def fit_formula(formula: str, frame: pd.DataFrame, method: str = "reml") -> Mixe
         for node, value in values.items()
     ] + [(node, pd.isna(column.array)) for node, column in labels.items()]
     faults = [fault for node, rows in unusable if rows.any() for fault in _why(node, rows, frame)]
-    used, n_dropped = usable_rows(len(frame), faults)
+    weights, weightless = checked_weights(weights)
+    used, n_dropped = usable_rows(len(frame), faults + weightless)
 
     y = evaluate.number(read.response)[used]
     y = y - sum(evaluate.number(offset)[used] for offset in read.fixed.offsets)
@@ -60,7 +108,11 @@ def fit_formula(formula: str, frame: pd.DataFrame, method: str = "reml") -> Mixe
     levels = factor_levels({n: v for n, v in values.items() if n != read.response}, used)
     columns = design_columns(read.fixed, evaluate, levels)
     groups = _groups(read, evaluate, levels, codes, used)
-    fit = LinearProblem(_matrix(columns, used), y, list(columns), groups).fit(method)
+    problem = LinearProblem(_matrix(columns, used), y, list(columns), groups, taken(weights, used))
+    if fixed or bounds or priors:
+        fit = problem.fit_within(method, fixed or {}, bounds or {}, priors)
+    else:
+        fit = problem.fit(method)
     return fit.on_input_rows(used, n_dropped=n_dropped, formula=formula, levels=levels)
 
 
@@ -70,20 +122,6 @@ def partition(residuals: Any, groups: Mapping[str, Any], method: str = "reml") -
     used, n_dropped, grouped = usable_groups(groups, [("no finite residual", ~np.isfinite(y))])
     problem = LinearProblem(np.ones((used.sum(), 1)), y[used], [INTERCEPT], grouped)
     return problem.fit(check_method(method)).on_input_rows(used, n_dropped=n_dropped)
-
-
-def usable_groups(
-    groups: Mapping[str, Any], faults: list[tuple[str, np.ndarray]]
-) -> tuple[np.ndarray, dict[str, int], list[Group]]:
-    """The rows that have every label and none of `faults`, and the groups' intercepts on them."""
-    n_rows = len(faults[0][1])
-    labels = {name: pd.Series(column) for name, column in groups.items()}
-    for name, column in labels.items():
-        if len(column) != n_rows:
-            raise SismotecaError(f"{name} has {len(column):,} labels for {n_rows:,} rows")
-    missing = [(f"NULL {name}", column.isna().to_numpy()) for name, column in labels.items()]
-    used, n_dropped = usable_rows(n_rows, faults + missing)
-    return used, n_dropped, [intercepts(name, column[used]) for name, column in labels.items()]
 
 
 def _why(node: Node, rows: np.ndarray, frame: pd.DataFrame) -> list[tuple[str, np.ndarray]]:

@@ -12,17 +12,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sismoteca.analysis.regression.constraints import NO_PRIORS, Bounds, Priors
 from sismoteca.analysis.regression.covariance import Covariance
 from sismoteca.analysis.regression.groups import Group
-from sismoteca.analysis.regression.linear import usable_groups
-from sismoteca.analysis.regression.result import MixedFit, check_rows, summarise
+from sismoteca.analysis.regression.result import MixedFit, check_rows, summarise, usable_groups
 from sismoteca.analysis.regression.solver import Solution, check_method, check_size
 from sismoteca.analysis.regression.structure import Structure
 from sismoteca.analysis.regression.threads import one_blas_thread
+from sismoteca.analysis.regression.weights import (
+    checked_weights,
+    scaled,
+    scaled_groups,
+    taken,
+    unscaled,
+)
 from sismoteca.errors import SismotecaError
 
 Function = Callable[[dict[str, float]], np.ndarray]
-Bounds = Mapping[str, tuple[float | None, float | None]]
 MAX_ROUNDS = 30
 MAX_EVALUATIONS = 300
 STEP = 6e-6  # the cube root of the machine's precision suits a central difference
@@ -38,6 +44,11 @@ class NonlinearProblem:
     fixed: dict[str, float]
     low: np.ndarray
     high: np.ndarray
+    weights: np.ndarray | None = None
+    priors: Priors = NO_PRIORS
+
+    def residuals(self, values: np.ndarray) -> np.ndarray:
+        return scaled(self.y - self.predict(values), self.weights)
 
     def predict(self, values: np.ndarray) -> np.ndarray:
         coefficients = self.fixed | dict(zip(self.names, values.tolist(), strict=True))
@@ -56,14 +67,19 @@ class NonlinearProblem:
                     f"the fit does not converge: the form is not finite near {self.names[j]} = "
                     f"{values[j]:.6g}; bound it, fix it or start elsewhere"
                 )
-        return columns.T
+        return scaled(columns.T, self.weights)
 
-    def least_squares(self, covariance: Covariance, start: np.ndarray) -> tuple[Any, Any]:
+    def least_squares(
+        self, covariance: Covariance, sigma: float, start: np.ndarray
+    ) -> tuple[Any, Any]:
         """The best coefficients at these variances, and which of them are off their bounds."""
         from scipy.optimize import least_squares  # slow to import, and linear fits need none
 
+        x_of_priors, y_of_priors = (sigma * each for each in self.priors.rows(self.names))
+
         def whitened(values: np.ndarray) -> np.ndarray:
-            return covariance.whiten((self.predict(values) - self.y)[:, None])[:, 0]
+            own = covariance.whiten(-self.residuals(values)[:, None])[:, 0]
+            return np.append(own, x_of_priors @ values - y_of_priors)
 
         if not self.names:
             return start, np.zeros(0, bool)
@@ -71,7 +87,7 @@ class NonlinearProblem:
             found = least_squares(
                 whitened,
                 start,
-                lambda values: covariance.whiten(self.jacobian(values)),
+                lambda values: np.vstack([covariance.whiten(self.jacobian(values)), x_of_priors]),
                 bounds=(self.low, self.high),
                 x_scale="jac",
                 ftol=1e-13,
@@ -84,35 +100,38 @@ class NonlinearProblem:
             raise _unsettled(self.names[j], found.x[j])
         # The search stays strictly inside the bounds, so it only comes close to one that binds.
         values, free = found.x, np.ones(len(start), bool)
-        for limits in (self.low, self.high):
-            for j in np.flatnonzero(np.isfinite(limits)):
-                trial = np.where(np.arange(len(values)) == j, limits, values)
+        for ends in (self.low, self.high):
+            for j in np.flatnonzero(np.isfinite(ends)):
+                trial = np.where(np.arange(len(values)) == j, ends, values)
                 with np.errstate(all="ignore"):
                     cost = np.sum(whitened(trial) ** 2) / 2
-                near = abs(values[j] - limits[j]) < 1e-3 * max(abs(values[j]), 1)
+                near = abs(values[j] - ends[j]) < 1e-3 * max(abs(values[j]), 1)
                 if cost <= found.cost * (1 + 1e-11) and (near or cost != found.cost):
                     values, free[j] = trial, False
         return values, free
 
     @one_blas_thread()
     def fit(self, method: str, values: np.ndarray, theta: np.ndarray | None = None) -> MixedFit:
-        check_size(len(self.y), len(self.names))
-        structure = Structure(self.groups)
+        check_size(len(self.y), len(set(self.names) - set(self.priors.coefficients)))
+        structure = Structure(scaled_groups(self.groups, self.weights))
         covariance = Covariance(structure, structure.start() if theta is None else theta)
-        start = values
+        start, sigma = values, float(np.std(self.y))
         for _ in range(MAX_ROUNDS):
-            values, free = self.least_squares(covariance, values)
+            values, free = self.least_squares(covariance, sigma, values)
             names = [name for name, is_free in zip(self.names, free, strict=True) if is_free]
-            residuals = self.y - self.predict(values)
+            residuals = self.residuals(values)
             x = self.jacobian(values)[:, free]
             for j in np.flatnonzero(free)[~x.any(axis=0)]:
                 if self.jacobian(start)[:, j].any():  # it has run off to where it does nothing
                     raise _unsettled(self.names[j], values[j])
-            solution = Solution(structure, x, residuals, names, method, theta)
+            priors = self.priors.about(dict(zip(self.names, values, strict=True)))
+            solution = Solution(structure, x, residuals, names, method, theta, priors)
             before, covariance = covariance, solution.point.covariance
             theta = solution.point.theta
             pairs = zip(before.factors, covariance.factors, strict=True)
-            if all(np.allclose(a**2, b**2, rtol=2e-5, atol=1e-8) for a, b in pairs):
+            sigma_before, sigma = sigma, float(np.sqrt(solution.point.variance))
+            settled = not priors or np.isclose(sigma, sigma_before, rtol=1e-5)
+            if settled and all(np.allclose(a**2, b**2, rtol=2e-5, atol=1e-8) for a, b in pairs):
                 break
         else:
             raise SismotecaError(
@@ -129,7 +148,7 @@ class NonlinearProblem:
         point = solution.point
         solution.total = residuals
         point.set_remainder(covariance.solve(residuals[:, None])[:, 0])
-        fit = summarise(solution, names, self)
+        fit = unscaled(summarise(solution, names, self), self.weights)
         return replace(
             fit,
             coefficients=dict(zip(self.names, values.tolist(), strict=True)) | self.fixed,
@@ -142,8 +161,15 @@ class NonlinearProblem:
         self, fit: MixedFit, rows: np.ndarray, groups: list[Group], y: np.ndarray
     ) -> MixedFit:
         start = np.array([fit.coefficients[name] for name in self.names])
-        problem = replace(self, rows=self.rows[rows], y=y, groups=groups)
+        weights = taken(self.weights, rows)
+        problem = replace(self, rows=self.rows[rows], y=y, groups=groups, weights=weights)
         return problem.fit(fit.method, start, fit.theta)
+
+
+def limits(bounds: Bounds, names: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    given = np.array([bounds.get(name, (None, None)) for name in names], float).reshape(-1, 2)
+    low, high = np.where(np.isnan(given), [-np.inf, np.inf], given).T
+    return low, high
 
 
 def _unsettled(name: str, value: float) -> SismotecaError:
@@ -162,6 +188,8 @@ def fit_nonlinear(
     method: str = "reml",
     bounds: Bounds | None = None,
     expression: str | None = None,
+    priors: Priors = NO_PRIORS,
+    weights: Any = None,
 ) -> MixedFit:
     """Fits y = function(coefficients) + a term for each group + remainder.
 
@@ -173,8 +201,7 @@ def fit_nonlinear(
     free = {name: float(value) for name, value in start.items() if name not in held}
     if unknown := bounds.keys() - free.keys() - held.keys():
         raise SismotecaError(f"{min(unknown)} has bounds but no starting value")
-    limits = np.array([bounds.get(name, (None, None)) for name in free], float).reshape(-1, 2)
-    low, high = np.where(np.isnan(limits), [-np.inf, np.inf], limits).T
+    low, high = limits(bounds, list(free))
     for (name, value), least, most in zip(free.items(), low, high, strict=True):
         if not (np.isfinite(value) and least <= value <= most and least < most):
             raise SismotecaError(f"{name} starts at {value:g}, not between {least:g} and {most:g}")
@@ -188,8 +215,11 @@ def fit_nonlinear(
         ("a NULL or non-finite response", ~np.isfinite(y)),
         ("a NULL input, or a form not finite at its starting values", ~np.isfinite(first)),
     ]
-    used, n_dropped, grouped = usable_groups(groups, faults)
+    weights, weightless = checked_weights(weights)
+    used, n_dropped, grouped = usable_groups(groups, faults + weightless)
     rows = np.flatnonzero(used)
-    problem = NonlinearProblem(function, rows, y[used], grouped, list(free), held, low, high)
+    problem = NonlinearProblem(
+        function, rows, y[used], grouped, list(free), held, low, high, taken(weights, used), priors
+    )
     fit = problem.fit(method, np.array(list(free.values())))
     return fit.on_input_rows(used, n_dropped=n_dropped, expression=expression)

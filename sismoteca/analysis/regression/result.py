@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sismoteca.analysis.regression.design import INTERCEPT
-from sismoteca.analysis.regression.groups import Group
+from sismoteca.analysis.regression.groups import Group, intercepts
 from sismoteca.analysis.regression.solver import Solution
 from sismoteca.errors import SismotecaError
 
@@ -21,6 +21,7 @@ class Problem(Protocol):
 
     y: np.ndarray
     groups: list[Group]
+    weights: np.ndarray | None
 
     def refit(
         self, fit: "MixedFit", rows: np.ndarray, groups: list[Group], y: np.ndarray
@@ -94,7 +95,8 @@ class MixedFit:
     def simulate(self, generator: np.random.Generator) -> "MixedFit":
         """The same model fitted to responses drawn from this fit, with new terms."""
         y = self.problem.y - self.total_residuals[self.used]
-        y += generator.normal(0, self.residual_sd, len(y))
+        weights = 1 if self.problem.weights is None else self.problem.weights
+        y += generator.normal(0, self.residual_sd, len(y)) / np.sqrt(weights)
         for group in self.problem.groups:
             standard = generator.standard_normal((len(group.levels), len(group.effects)))
             terms = standard @ self.roots[group.name].T
@@ -151,6 +153,20 @@ def usable_rows(
             used &= ~rows
     check_rows(int(used.sum()), n_dropped)
     return used, n_dropped
+
+
+def usable_groups(
+    groups: Mapping[str, Any], faults: list[tuple[str, np.ndarray]]
+) -> tuple[np.ndarray, dict[str, int], list[Group]]:
+    """The rows that have every label and none of `faults`, and the groups' intercepts on them."""
+    n_rows = len(faults[0][1])
+    labels = {name: pd.Series(column) for name, column in groups.items()}
+    for name, column in labels.items():
+        if len(column) != n_rows:
+            raise SismotecaError(f"{name} has {len(column):,} labels for {n_rows:,} rows")
+    missing = [(f"NULL {name}", column.isna().to_numpy()) for name, column in labels.items()]
+    used, n_dropped = usable_rows(n_rows, faults + missing)
+    return used, n_dropped, [intercepts(name, column[used]) for name, column in labels.items()]
 
 
 def summarise(solution: Solution, names: list[str], problem: Problem) -> MixedFit:

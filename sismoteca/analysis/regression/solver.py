@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import linalg
 
+from sismoteca.analysis.regression.constraints import NO_PRIORS, REMAINDER, Priors
 from sismoteca.analysis.regression.covariance import Covariance
 from sismoteca.analysis.regression.groups import check_groups
 from sismoteca.analysis.regression.structure import Structure
@@ -25,21 +26,29 @@ MAX_SD_RATIO = 1e5
 class Data:
     """An orthonormal basis of the fixed terms, then the response, with their cross-products."""
 
-    def __init__(self, structure: Structure, columns: np.ndarray, reml: bool) -> None:
+    def __init__(
+        self, structure: Structure, columns: np.ndarray, prior_rows: np.ndarray, reml: bool
+    ) -> None:
         self.structure, self.columns, self.reml = structure, columns, reml
+        self.prior_rows = prior_rows  # like `columns`: each an observation with an error of 1
         self.products = columns.T @ columns
         self.sums = structure.sums(columns)
 
 
 class Point:
-    """The best coefficients of the basis, and the deviance, at one value of theta."""
+    """The best coefficients of the basis, and the deviance, at one value of theta.
 
-    def __init__(self, data: Data, theta: np.ndarray) -> None:
+    Without priors the best σ follows. With them it is given, since they do not scale with it.
+    """
+
+    def __init__(self, data: Data, theta: np.ndarray, sigma: float | None = None) -> None:
         self.data, self.theta = data, theta
         self.structure, self.reml = structure, reml = data.structure, data.reml
         self.covariance = Covariance(structure, theta)
         self.terms = self.covariance.terms(data.sums)
         products = data.products - sum(s.T @ t for s, t in zip(data.sums, self.terms, strict=True))
+        if sigma is not None:
+            products += sigma**2 * data.prior_rows.T @ data.prior_rows
         lower = np.linalg.cholesky(products[:-1, :-1])
         self.root = np.linalg.inv(lower).T  # root root' = (X'V⁻¹X)⁻¹
         self.beta = self.root @ (self.root.T @ products[:-1, -1])
@@ -51,11 +60,13 @@ class Point:
             np.sum(a.dot(f) ** 2) for a, f in pairs
         )
         freedom = len(data.columns) - reml * len(lower)
-        self.variance = self.squares / freedom
+        self.variance = self.squares / freedom if sigma is None else sigma**2
         self.deviance = (
             self.covariance.log_determinant
             + reml * 2 * np.log(np.diag(lower)).sum()
-            + freedom * (1 + np.log(2 * np.pi * self.variance))
+            + freedom * np.log(2 * np.pi * self.variance)
+            + (freedom if sigma is None else self.squares / self.variance)
+            + np.sum((data.prior_rows @ weights) ** 2)
         )
 
     def set_remainder(self, remainder: np.ndarray) -> None:
@@ -108,23 +119,29 @@ class Solution:
         names: Sequence[str],
         method: str,
         start: np.ndarray | None = None,
+        priors: Priors = NO_PRIORS,
     ) -> None:
+        n_records, (x_of_priors, y_of_priors) = len(y), priors.rows(names)
+        if len(y_of_priors):
+            x, y = np.vstack([x, x_of_priors]), np.append(y, y_of_priors)
         basis, upper = _orthonormal(x, names)
-        check_groups(structure.groups, basis)
+        unknown = [each for each in structure.groups if each.name not in priors.deviations]
+        check_groups(unknown, basis[:n_records])
         ordinary = basis.T @ y
         rest = y - basis @ ordinary
         if np.linalg.norm(rest) <= 1e-12 * np.linalg.norm(y):
             raise SismotecaError("the fixed terms fit every record exactly: there is no scatter")
-        data = Data(
-            structure, np.ascontiguousarray(np.column_stack([basis, rest])), method == "reml"
-        )
-        self.point = point = _minimise(data, start)
+        columns = np.ascontiguousarray(np.column_stack([basis, rest]))
+        data = Data(structure, columns[:n_records], columns[n_records:], method == "reml")
+        is_plain = not len(y_of_priors) and not priors.deviations
+        self.point = point = _minimise(data, start) if is_plain else _posterior(data, start, priors)
         inverse = np.linalg.inv(upper)
         self.coefficients = inverse @ (ordinary + point.beta)
         root = inverse @ point.root
         self.covariance = point.variance * root @ root.T
-        self.total = rest - basis @ point.beta
+        self.total = (rest - basis @ point.beta)[:n_records]
         self.log_likelihood = -point.deviance / 2 - point.reml * np.log(abs(np.diag(upper))).sum()
+        self.log_likelihood += np.log(x_of_priors.sum(axis=1) / np.sqrt(2 * np.pi)).sum()
 
 
 def check_method(method: str) -> str:
@@ -157,10 +174,7 @@ def _orthonormal(x: np.ndarray, names: Sequence[str]) -> tuple[np.ndarray, np.nd
 
 def _minimise(data: Data, start: np.ndarray | None) -> Point:
     structure = data.structure
-    theta = structure.start()
-    if start is not None:  # zero is stationary, so no search starts there
-        theta = np.where((theta > 0) & (np.abs(start) < 0.05), 0.05, start)
-    point = Point(data, theta)
+    point = Point(data, _first_theta(structure, start))
     if not structure.groups:
         return point
     before = None
@@ -197,6 +211,47 @@ def _minimise(data: Data, start: np.ndarray | None) -> Point:
         f"the fit does not converge: the records do not settle the variances of {names}; "
         "simplify the random terms"
     )
+
+
+def _posterior(data: Data, start: np.ndarray | None, priors: Priors) -> Point:
+    """The peak of the likelihood times the priors. σ is searched for too, by its logarithm."""
+    from scipy.optimize import minimize  # slow to import, and plain fits need none
+
+    structure = data.structure
+    places = {structure.groups[i].name: j for j, (i, _, _) in enumerate(structure.parameters)}
+
+    def cost(values: np.ndarray) -> float:
+        theta, sigma = values[:-1], np.exp(values[-1])
+        total = Point(data, theta, sigma).deviance
+        for name, (mean, sd) in priors.deviations.items():
+            deviation = sigma * (1 if name == REMAINDER else abs(theta[places[name]]))
+            total += ((deviation - mean) / sd) ** 2
+        return total
+
+    theta = _first_theta(structure, start)
+    sigma = np.sqrt(Point(data, theta, data.columns[:, -1].std()).squares / len(data.columns))
+    limits = [(-MAX_SD_RATIO, MAX_SD_RATIO)] * len(theta) + [np.log(sigma) + np.array([-10, 10])]
+    found = minimize(
+        cost,
+        np.append(theta, np.log(sigma)),
+        method="L-BFGS-B",
+        jac="3-point",
+        bounds=limits,
+        options={"ftol": 1e-14, "gtol": 1e-6},
+    )
+    if np.abs(found.jac).max() > 1e-3 * np.sqrt(len(data.columns)):
+        raise SismotecaError(
+            "the fit does not converge: the records and the priors do not settle the variances"
+        )
+    return Point(data, found.x[:-1], np.exp(found.x[-1]))
+
+
+def _first_theta(structure: Structure, start: np.ndarray | None) -> np.ndarray:
+    theta = structure.start()
+    if start is None:
+        return theta
+    # Zero is stationary, so no search starts there.
+    return np.where((theta > 0) & (np.abs(start) < 0.05), 0.05, start)
 
 
 def _with_secant(hessian: np.ndarray, step: np.ndarray, change: np.ndarray) -> np.ndarray:
