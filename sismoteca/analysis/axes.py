@@ -37,7 +37,7 @@ def plain_log_ticks(axis: Axis, values: Iterable[float]) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def period_axis(axes: Axes, periods_s: Iterable[float]) -> float:
+def period_axis(axes: Axes, periods_s: Iterable[float], at_zero: str = "PGA") -> float:
     """Make x a logarithmic axis of periods. Returns where PGA stands, left of them all."""
     periods = sorted(set(periods_s))
     positive = [period for period in periods if period > 0]
@@ -46,7 +46,7 @@ def period_axis(axes: Axes, periods_s: Iterable[float]) -> float:
     axes.set(xscale="log", xlim=(places[0] / 1.3, places[-1] * 1.3))
     decades = 10.0 ** np.arange(np.ceil(np.log10(places[0])), np.floor(np.log10(places[-1])) + 1)
     ticks = places if len(places) <= 4 else sorted({*decades}) or [places[0], places[-1]]
-    axes.set_xticks(ticks, ["PGA" if np.isclose(t, at_pga) else f"{t:g}" for t in ticks])
+    axes.set_xticks(ticks, [at_zero if np.isclose(t, at_pga) else f"{t:g}" for t in ticks])
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.grid(alpha=0.25)
     return at_pga

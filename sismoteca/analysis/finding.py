@@ -42,7 +42,7 @@ def find_model(
     A `measure` of None takes the model's own. A fit's faults are logged, so that every command
     that uses it says them first.
     """
-    return checked(_model(model, archive), any_damping, measure)
+    return checked(look_up(model, archive), any_damping, measure)
 
 
 def checked(model: Model, any_damping: bool = False, measure: Measure | None = PSA) -> Model:
@@ -60,7 +60,8 @@ def checked(model: Model, any_damping: bool = False, measure: Measure | None = P
     return found
 
 
-def _model(model: ModelLike, archive: ArchiveLike) -> Model:
+def look_up(model: ModelLike, archive: ArchiveLike) -> Model:
+    """As `find_model`, whatever it predicts, and with nothing said."""
     if isinstance(model, Model):
         return model
     if _names_a_published(model):

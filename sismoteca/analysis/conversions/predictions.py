@@ -9,6 +9,7 @@ import pandas as pd
 from sismoteca.analysis.conversions.conversion import Conversion, Route
 from sismoteca.analysis.conversions.published import default_conversion
 from sismoteca.analysis.models import Model, Prediction
+from sismoteca.analysis.models.measures import PSA
 from sismoteca.analysis.models.scenarios import Mask, Rows, is_blank, numbers
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.components import COMPONENTS
@@ -65,6 +66,8 @@ def convert_prediction(
 
 def route_of(model: Model, component: str, conversion: Conversion | None) -> Route:
     """From the model's component at its damping, by `conversion` or the pair's default."""
+    if model.measure != PSA:
+        raise SismotecaError(f"conversions between components are of PSA, not {model.measure.label}")
     if model.component not in COMPONENTS:
         raise SismotecaError(
             f"{model.name} does not say which component it predicts, so it has no {component}"

@@ -99,6 +99,19 @@ def archive_rows(
     return rows, source
 
 
+def rows_again(connection: Connection, fit: Fit) -> pd.DataFrame | None:
+    """Today's rows of the records that a fit of the flatfile lists; None unless all are there.
+
+    They are found by id, since the SQL in a file from someone else must never run.
+    """
+    if fit.source.kind != "selection" or not fit.record_ids:
+        return None
+    source = replace(fit.source, all_rows=not fit.source.release)
+    where = f"record_id IN ({', '.join(quoted(str(each)) for each in fit.record_ids)})"
+    rows, _ = _selected(connection, source, fit.specification, where)
+    return rows if len(rows) == len(fit.record_ids) else None
+
+
 def _holds(name: str, measure: Measure) -> bool:
     return name == measure.column or measure.period_of(name) is not None
 
@@ -178,7 +191,7 @@ def with_measure(
         sql = f"""SELECT record_id, {measure.column} FROM measures
             WHERE component = '{selection.component}' AND {chosen}"""
         values = to_frame(run_query(connection, sql)).set_index("record_id")[measure.column]
-        return rows.assign(**{measure.column: rows["record_id"].map(values)})
+        return rows.assign(**dict.fromkeys((measure.column, own), rows["record_id"].map(values)))
     if selection.component != "rotd50":
         raise SismotecaError("EAS is of both horizontals, and takes no --component")
     sql = f"""SELECT record_id, frequency_hz, amplitude_m_s FROM fourier_spectra

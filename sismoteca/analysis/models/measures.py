@@ -13,6 +13,9 @@ import numpy as np
 import pandas as pd
 
 from sismoteca.errors import SismotecaError
+from sismoteca.motion.units import Array
+
+Numbers = Iterable[float] | float
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,7 @@ class Measure:
         return value if self.axis == "period_s" else 1 / value if value else None
 
     def periods_asked(
-        self, periods_s: Iterable[float] | None, frequencies_hz: Iterable[float] | None
+        self, periods_s: Numbers | None, frequencies_hz: Numbers | None
     ) -> list[float] | None:
         """Of a user's --periods and --frequencies, of which a measure takes one or neither."""
         for given, axis, option in (
@@ -68,8 +71,8 @@ class Measure:
             if given is not None and self.axis != axis:
                 raise SismotecaError(f"{self.column} takes no {option}")
         if frequencies_hz is None:
-            return None if periods_s is None else np.ravel(np.array(periods_s, float)).tolist()
-        listed_hz = np.ravel(np.array(frequencies_hz, float))
+            return None if periods_s is None else _listed(periods_s).tolist()
+        listed_hz = _listed(frequencies_hz)
         if not listed_hz.size or not (np.isfinite(listed_hz) & (listed_hz > 0)).all():
             raise SismotecaError("frequencies must be positive numbers of Hz")
         return (1 / listed_hz).tolist()
@@ -108,6 +111,10 @@ MEASURES = {
         Measure("mean_period", "s", "the mean period", decays=False),
     )
 }
+
+
+def _listed(values: Numbers) -> Array:
+    return np.array(list(values) if isinstance(values, Iterable) else [values], float)
 
 
 def get_measure(name: str) -> Measure:

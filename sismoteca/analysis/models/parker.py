@@ -1,6 +1,8 @@
 """Parker, Stewart, Boore, Atkinson & Hassani 2020 (NGA-Sub): global and South American."""
 
 import math
+from dataclasses import replace
+from sismoteca.analysis.models.measures import PGV
 from functools import partial
 from typing import NamedTuple
 
@@ -53,8 +55,8 @@ def _phi(columns: Columns, k: Coefficients) -> Array:
     return np.sqrt(k["phi21"] + (k["phi22"] - k["phi21"]) * far + k["phi2V"] * (1 - far) * soft)
 
 
-def _compute(region: _Region, columns: Columns, period_s: float) -> Estimate:
-    k, vs30_m_s = table("parker2020")[period_s], columns["vs30_m_s"]
+def _compute(name: str, region: _Region, columns: Columns, period_s: float) -> Estimate:
+    k, vs30_m_s = table(name)[period_s], columns["vs30_m_s"]
     rock_pga_g = np.exp(_ln_rock(columns, table("parker2020")[0], region))
     site = k[f"{region.path_and_site}s2"] * np.log(np.minimum(vs30_m_s, k["V2"]) / 760)
     softness = np.exp(k["f5"] * (np.minimum(vs30_m_s, 760) - 200)) - math.exp(k["f5"] * 560)
@@ -63,9 +65,8 @@ def _compute(region: _Region, columns: Columns, period_s: float) -> Estimate:
     return Estimate(_ln_rock(columns, k, region) + site, np.hypot(k["Tau"], phi), k["Tau"], phi)
 
 
-# The first is the default.
-PARKER2020 = [
-    Model(
+def _model(name: str, region: _Region) -> Model:
+    of_psa = Model(
         name=f"parker2020:{name}",
         citation=f"Parker, Stewart, Boore, Atkinson & Hassani 2020, PEER 2020/03 ({region.words})",
         component="rotd50",
@@ -85,7 +86,11 @@ PARKER2020 = [
                 "vs30_m_s": (150, 2000),
             },
         },
-        compute=partial(_compute, region),
+        compute=partial(_compute, "parker2020", region),
     )
-    for name, region in _REGIONS.items()
-]
+    compute_pgv = partial(_compute, "parker2020_pgv", region)
+    return replace(of_psa, others=(replace(of_psa, measure=PGV, periods_s=(0.0,), compute=compute_pgv),))
+
+
+# The first is the default.
+PARKER2020 = [_model(name, region) for name, region in _REGIONS.items()]

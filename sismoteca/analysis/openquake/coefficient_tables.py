@@ -6,8 +6,10 @@ from collections.abc import Iterable, Mapping
 from importlib.resources import files
 
 from sismoteca import __version__
-from sismoteca.analysis.fitting.results import SIGMAS, Fit
-from sismoteca.analysis.fitting.specification import BASTIAS
+from sismoteca.analysis.fitting.results import Fit
+from sismoteca.analysis.fitting.specification import BASTIAS, OF_BCHYDRO_FORM, SIGMAS
+from sismoteca.analysis.models.measures import EAS, PSA, Measure
+from sismoteca.analysis.openquake.classes import imt_of
 from sismoteca.analysis.models import Model, bchydro_family
 from sismoteca.analysis.models.published import is_published
 from sismoteca.analysis.models.tables import table
@@ -15,7 +17,6 @@ from sismoteca.errors import SismotecaError
 
 Rows = Mapping[float, Mapping[str, float | None]]  # by period; 0 is PGA
 
-_OF_BCHYDRO_FORM = ("bastias2016", "bchydro2016", "montalva2017")
 _UNITS_UNLESS_LN_G = {
     "atkinson_boore2003": "log10 of cm/s2, and sigmas in log10",
     "contreras_boroschek2012": "log10 of g, and sigmas in log10",
@@ -47,9 +48,9 @@ def of_fit(fit: Fit, model: Model) -> tuple[str, str]:
     form = fit.specification.text
     sloped = any(":" in name for name in fit.periods[0].random_sd)
     renamed = [f"  {column}: {term}" for term, column in columns.items() if column != term]
-    return _text(rows), _note(
+    return _text(rows, model.measure), _note(
         model,
-        f"Form: {_BASTIAS_FORM if form == BASTIAS else form}",
+        f"Form: {_BASTIAS_FORM.replace(PSA.column, model.measure.column) if form == BASTIAS else form}",
         "Units: the coefficients give the left side as it is written, in the units that the "
         "columns' names end in. The sigmas (*_ln) are in natural logarithms, whatever its base.",
         *(["Terms, by column:", *renamed] if renamed else []),
@@ -67,21 +68,21 @@ def of_published(model: Model) -> tuple[str, str]:
     family = model.name.partition(":")[0]
     if not is_published(family):
         raise SismotecaError(f"{model.name} is not published: give its fit's name or JSON file")
-    if family in _OF_BCHYDRO_FORM:
+    if family in OF_BCHYDRO_FORM:
         rows = {each: bchydro_family.coefficients(family, each) for each in table(family)}
-        return _text(rows), _note(model, f"Form: {_BASTIAS_FORM}", "Units: ln of g; sigmas in ln.")
+        return _text(rows, model.measure), _note(model, f"Form: {_BASTIAS_FORM}", "Units: ln of g; sigmas in ln.")
     # A model with a table for each class or kind of site gets them side by side, as c1_rock.
     folder = files("sismoteca.analysis.models") / "coefficients"
     names = sorted(each.name.removesuffix(".csv") for each in folder.iterdir())
-    rows = {}
-    for name in (each for each in names if each.startswith(family)):
+    rows, usual = {}, f"ln of {model.measure.unit_in_words}, and sigmas in ln"
+    for name in (each for each in names if each.startswith(family) and each.endswith("_pgv") == (model.measure != PSA)):
         for period_s, row in table(name).items():
-            ending = name.removeprefix(family)
+            ending = name.removeprefix(family).removesuffix("_pgv")
             rows.setdefault(period_s, {}).update({key + ending: row[key] for key in row})
-    return _text(rows), _note(
+    return _text(rows, model.measure), _note(
         model,
         "Form: that of the publication, with its constants. These are its tabulated coefficients.",
-        f"Units: as published, {_UNITS_UNLESS_LN_G.get(family, 'ln of g, and sigmas in ln')}.",
+        f"Units: as published, {_UNITS_UNLESS_LN_G.get(family, usual)}.",
     )
 
 
@@ -101,17 +102,24 @@ def _column_names(terms: Iterable[str], taken: Iterable[str]) -> dict[str, str]:
     return columns
 
 
-def _text(rows: Rows) -> str:
+def _imt(measure: Measure, period_s: float) -> str:
+    if measure == PSA:
+        return f"{period_s:.7g}" if period_s else "pga"
+    return imt_of(measure)[0] + f"({measure.on_axis(period_s):g})" * (measure == EAS)
+
+
+def _text(rows: Rows, measure: Measure) -> str:
     names = list(dict.fromkeys(name for row in rows.values() for name in row))
     lines = [["IMT", *names]]
     for period_s, row in sorted(rows.items()):
         values = (math.nan if row.get(name) is None else row[name] for name in names)
-        lines.append([f"{period_s:.7g}" if period_s else "pga", *(f"{v:.12g}" for v in values)])
+        lines.append([_imt(measure, period_s), *(f"{v:.12g}" for v in values)])
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "".join(" ".join(map(str.rjust, line, widths)) + "\n" for line in lines)
 
 
 def _note(model: Model, *particulars: str) -> str:
-    lines = [f"Model: {model.name}", f"Source: {model.citation}", f"Component: {model.component}"]
-    lines += [*particulars, "Rows are PGA and periods in seconds; nan is a missing coefficient."]
+    lines = [*model.faults, f"Model: {model.name}", f"Source: {model.citation}", f"Component: {model.component}"]
+    rows = "PGA and periods in seconds" if model.measure == PSA else f"of {model.measure.column}"
+    lines += [*particulars, f"Rows are {rows}; nan is a missing coefficient."]
     return "\n".join([*lines, f"Written by Sismoteca {__version__}.", ""])

@@ -3,6 +3,8 @@
 import io
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from sismoteca.analysis.models.measures import PGV, PSA
 from typing import Any
 
 import h5py
@@ -26,8 +28,16 @@ def gmpe_table(
     distance: str | None = None,
     mw_range: Sequence[float] = MW_RANGE,
     range_km: Sequence[float] | None = None,
-) -> tuple[bytes, list[str]]:
-    """The file, and warnings. `stated` has what the model needs beyond the two axes."""
+) -> tuple[bytes, list[str], list[str]]:
+    """The file, the faults over its ranges, and other warnings.
+
+    `stated` has what the model needs beyond the two axes.
+    """
+    if model.measure not in (PSA, PGV):
+        raise SismotecaError(
+            f"OpenQuake's tables hold PSA and PGV: write {model.measure.column} as a class, "
+            "to a file that ends in .py"
+        )
     needs = _needs(model, stated)
     distance = _distance(model, needs, stated, distance)
     _check_stated(model, needs, stated, distance)
@@ -38,8 +48,9 @@ def gmpe_table(
         range_km = RANGE_KM if has_zero.all() else (1.0, RANGE_KM[1])
     corners = grid_scenarios(stated, distance, np.array(range_km), np.array(mw_range))
     try:
-        said = evaluate(model, corners, model.periods_s).warnings
-        grid = tabulate(model, stated, distance, mw_range, range_km)
+        found = evaluate(model, corners, model.periods_s)
+        said = found.warnings[len(found.faults) :]
+        grid = tabulate(replace(model, examine=None), stated, distance, mw_range, range_km)
     except SismotecaError as error:  # its rows are those of the grid, which mean nothing to a user
         cause = re.sub(r", row \d+( and \d+ more)?", "", str(error))
         cause = re.sub(r"the column (\w+) is missing", r"give --set \1=VALUE", cause)
@@ -51,9 +62,12 @@ def gmpe_table(
         if name not in needs and name != "tectonic_class"
     ]
     about = {"model": model.name, "citation": model.citation, "component": model.component}
-    about |= {"units": "medians in g; sigmas in natural logarithms", "distance": distance}
-    about |= {"notes": "\n".join(warnings), "written_by": f"Sismoteca {__version__}"}
-    return _hdf5(grid, METRICS[distance], {**stated, **about}), warnings
+    about |= {"units": f"medians in {model.measure.unit_in_words}; sigmas in natural logarithms", "distance": distance}
+    faults = [*model.faults, *found.faults]
+    about |= {"faults": "\n".join(faults), "notes": "\n".join([*faults, *warnings])}
+    about |= {"written_by": f"Sismoteca {__version__}"}
+    data = _hdf5(grid, METRICS[distance], model.measure.at(0), {**stated, **about})
+    return data, list(found.faults), warnings
 
 
 def _needs(model: Model, stated: Stated) -> tuple[str, ...]:
@@ -105,7 +119,7 @@ def _check_ranges(mw_range: Sequence[float], range_km: Sequence[float]) -> None:
             raise SismotecaError(f"{option} takes a least and a greatest, from 0 to {greatest}")
 
 
-def _hdf5(grid: Grid, metric: str, attributes: dict[str, Any]) -> bytes:
+def _hdf5(grid: Grid, metric: str, peak: str, attributes: dict[str, Any]) -> bytes:
     is_pga = grid.periods_s == 0
     sa, sa_periods_s = np.flatnonzero(~is_pga), grid.periods_s[~is_pga]
     if len(sa) == 1:  # OpenQuake always interpolates between two periods
@@ -117,7 +131,7 @@ def _hdf5(grid: Grid, metric: str, attributes: dict[str, Any]) -> bytes:
         file["Distances"].attrs["metric"] = metric
         for group, values in (("IMLs", grid.median_g), ("Total", grid.sigma)):
             if is_pga.any():
-                file.create_dataset(f"{group}/PGA", data=values[:, is_pga], compression="gzip")
+                file.create_dataset(f"{group}/{peak}", data=values[:, is_pga], compression="gzip")
             if len(sa):
                 file.create_dataset(f"{group}/SA", data=values[:, sa], compression="gzip")
                 file[f"{group}/T"] = sa_periods_s

@@ -1,15 +1,17 @@
 """Ranking models on the same records."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from sismoteca.analysis.models import Prediction
 from sismoteca.analysis.models.scenarios import Mask
-from sismoteca.analysis.ranking.observations import Observations, periods_in_words
+from sismoteca.analysis.ranking.observations import Observations
 from sismoteca.analysis.ranking.predictions import Contender, predicted
 from sismoteca.analysis.ranking.scores import edr_weights, llh_weights, scores
+from sismoteca.analysis.ranking.unseen import unreproduced
 from sismoteca.errors import SismotecaError
 
 # A model that nobody asked for may cost the others this share of their records, and no more.
@@ -28,7 +30,7 @@ def rank(
 
     A period has the models that cover it. Overall are the periods that all cover.
     """
-    entrants = _entrants(contenders, observations, notes)
+    entrants = _entrants([_as_given(c, observations, notes) for c in contenders], observations, notes)
     observed = np.isfinite(observations.ln_psa)
     served = np.array([_served(found) for _, found in entrants])  # by model, record and period
     covering = (served & observed).any(axis=1)
@@ -46,19 +48,29 @@ def rank(
     shared = covering.all(axis=0) & common.any(axis=0)
     if shared.any():
         tables.append(_scored(entrants, observations, common & shared).assign(scope="overall"))
-        notes.append(
-            f"overall scores pool {periods_in_words(observations.periods_s[shared])}, "
-            "which every model covers"
-        )
+        notes += [f"overall scores pool {observations.measure.at_each(observations.periods_s[shared])}, "
+            "which every model covers"] * bool(observations.measure.axis)
     else:
         notes.append("there are no overall scores: no period is covered by every model")
-    for place in np.flatnonzero(common.any(axis=0)):
+    for place in np.flatnonzero(common.any(axis=0)) if observations.measure.axis else ():
         present = [
             each for each, covers in zip(entrants, covering[:, place], strict=True) if covers
         ]
         table = _scored(present, observations, common & (np.arange(len(shared)) == place))
         tables.append(table.assign(scope="period", period_s=observations.periods_s[place]))
-    return pd.concat(tables, ignore_index=True).reindex(columns=_COLUMNS)
+    return observations.measure.named(pd.concat(tables, ignore_index=True).reindex(columns=_COLUMNS))
+
+
+def _as_given(contender: Contender, observations: Observations, notes: list[str]) -> Contender:
+    """Refits may stand in for a fit only if its recipe gives that very fit."""
+    fit, periods_s = contender.fit, observations.periods_s.tolist()
+    if fit and contender.held_out and (cause := unreproduced(fit, observations.records, periods_s)):
+        notes.append(
+            f"{contender.model.name} is scored as it stands, on events that it saw, which flatters "
+            f"it: its recipe does not reproduce it ({cause})"
+        )
+        return replace(contender, held_out=None)
+    return contender
 
 
 def _served(found: Prediction) -> Mask:

@@ -11,10 +11,10 @@ from sismoteca.analysis.axes import (
     legend_below,
     line_style,
     period_axis,
-    period_name,
     plain_log_ticks,
     plot_by_period,
 )
+from sismoteca.analysis.models.measures import Measure, unnamed
 
 
 def plot_scores(ranking: pd.DataFrame, models: list[str]) -> Figure:
@@ -24,7 +24,7 @@ def plot_scores(ranking: pd.DataFrame, models: list[str]) -> Figure:
         "lh_median": "Median LH (0.5 is ideal)",
         "z_mean": "Mean residual / σ (0 is ideal)",
     }
-    figure = _by_period(ranking.dropna(subset="period_s"), "model", models, labels)
+    figure = _by_period(unnamed(ranking)[0].dropna(subset="period_s"), "model", models, labels)
     # One poor model would flatten all the others.
     for axes, column in zip(figure.axes, ("llh", "edr"), strict=False):
         values = ranking[column].dropna()
@@ -44,7 +44,7 @@ def plot_sigmas(sigmas: pd.DataFrame) -> Figure:
     return figure
 
 
-def plot_coverage(records: pd.DataFrame, counts: pd.Series) -> Figure:
+def plot_coverage(records: pd.DataFrame, counts: pd.Series, measure: Measure) -> Figure:
     """`records` has mw, distance_km and vs30_m_s; `counts` has usable records by period."""
     figure = Figure(figsize=(11.5, 3.4), layout="constrained")
     *scatters, usable = figure.subplots(1, 3)
@@ -56,7 +56,7 @@ def plot_coverage(records: pd.DataFrame, counts: pd.Series) -> Figure:
         if len(known):
             axes.set_xscale("log")
             plain_log_ticks(axes.xaxis, axes.get_xlim())
-    plot_by_period(usable, counts.index, counts, period_axis(usable, counts.index))
+    plot_by_period(usable, counts.index, counts, period_axis(usable, counts.index, measure.at(0)))
     usable.set(xlabel="Period (s)", ylabel="Usable records", ylim=(0, 1.08 * counts.max()))
     return figure
 
@@ -64,9 +64,10 @@ def plot_coverage(records: pd.DataFrame, counts: pd.Series) -> Figure:
 def _by_period(
     table: pd.DataFrame, key: str, names: list[str], labels: Mapping[str, str]
 ) -> Figure:
+    table, measure = unnamed(table)
     figure = Figure(figsize=(11.5, 3.6 + 0.06 * len(names)), layout="constrained")
     for axes, (column, label) in zip(figure.subplots(1, len(labels)), labels.items(), strict=True):
-        at_pga = period_axis(axes, table.period_s)
+        at_pga = period_axis(axes, table.period_s, measure.at(0))
         for index, name in enumerate(names):
             own = table[table[key] == name].sort_values("period_s")
             plot_by_period(axes, own.period_s, own[column], at_pga, **line_style(index))
@@ -77,6 +78,7 @@ def _by_period(
 
 def plot_trellis(trellis: pd.DataFrame) -> Figure:
     """Rows of medians against distance, magnitude and period, then one of sigmas."""
+    trellis, measure = unnamed(trellis)
     models = list(trellis.model.unique())
     title = f"{trellis.scenario.iloc[0]}. Faint: outside the model's range"
     spectra = trellis[trellis.against == "period_s"]
@@ -86,6 +88,7 @@ def plot_trellis(trellis: pd.DataFrame) -> Figure:
         ("period_s", "median_g", spectra),
         ("period_s", "sigma", spectra),
     ]
+    rows = rows if measure.axis else rows[:2]
     labels = {"distance_km": "Distance (km)", "mw": "Mw", "period_s": "Period (s)"}
     laid_out = []
     for against, shown, table in rows:
@@ -104,10 +107,10 @@ def plot_trellis(trellis: pd.DataFrame) -> Figure:
         for axes, (_, cell) in zip(row, part.groupby(across), strict=False):
             _trellis_cell(axes, cell, against, shown, models)
             axes.set_xlabel(labels[against])
-            axes.set_title(_scenario_name(cell.iloc[0], fixed), fontsize="medium")
+            axes.set_title(_scenario_name(cell.iloc[0], fixed, measure), fontsize="medium")
         for axes in row[part[across].nunique() :]:
             axes.set_visible(False)
-        row[0].set_ylabel("σ (ln)" if shown == "sigma" else "Median (g)")
+        row[0].set_ylabel("σ (ln)" if shown == "sigma" else f"Median ({measure.unit_in_words})")
     legend_below(figure, models)
     return figure
 
@@ -135,10 +138,10 @@ def _trellis_cell(
         plain_log_ticks(axes.xaxis, cell.distance_km)
 
 
-def _scenario_name(row: pd.Series, fixed: list[str]) -> str:
+def _scenario_name(row: pd.Series, fixed: list[str], measure: Measure) -> str:
     words = {
         "mw": f"Mw {row.mw:g}",
         "distance_km": f"{row.distance_km:g} km",
-        "period_s": period_name(row.period_s),
+        "period_s": measure.at(row.period_s),
     }
     return ", ".join(word for name, word in words.items() if name in fixed)

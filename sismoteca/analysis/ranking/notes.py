@@ -22,6 +22,26 @@ _KINDS = (
         "{4} beyond {0} {1} to {2}{3}",
     ),
 )
+# Gravest first: what makes a number wrong, what flatters a model, and what was left out.
+_GRAVITIES = (
+    r" is unphysical",
+    r" is unresolved",
+    r"FAILED|cannot be|is not converted|SYNTHETIC",
+    r"scored as it stands|differ from",
+    r"left out for all|is not ranked|there are no",
+    r"^(records )?left out|leaves out|no record|not covered| covers .*, not ",
+    r"outside|beyond",
+    r"",
+)
+
+
+def gravest_first(notes: Iterable[str]) -> list[str]:
+    """Each once; and of those that are as grave, the shortest first."""
+
+    def order(note: str) -> tuple[int, int]:
+        return next(n for n, each in enumerate(_GRAVITIES) if re.search(each, note)), len(note)
+
+    return sorted(dict.fromkeys(notes), key=order)
 
 
 def condensed(notes: Iterable[str]) -> list[str]:
@@ -41,4 +61,4 @@ def condensed(notes: Iterable[str]) -> list[str]:
         first, *later = (match[0] for match in matches)
         line = f"{heading}. {'; '.join(parts)}"
         lines = [line if each == first else each for each in lines if each not in later]
-    return lines
+    return gravest_first(lines)

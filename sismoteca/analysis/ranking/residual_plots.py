@@ -1,14 +1,16 @@
 """Residual terms against what a model should have explained."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sismoteca.analysis.axes import period_name, plain_log_ticks
-from sismoteca.analysis.ranking.trends import PANELS, Panel, line, points
+from sismoteca.analysis.axes import plain_log_ticks
+from sismoteca.analysis.ranking.trends import PANELS, Panel, binned, line, points
+from sismoteca.analysis.models.measures import unnamed
 from sismoteca.errors import SismotecaError
 
 SIGNIFICANT_P = 0.1  # as Bastías 2016, §5.3
@@ -34,6 +36,7 @@ def undrawn_panels(residuals: pd.DataFrame) -> list[Panel]:
 
 def plot_residuals(residuals: pd.DataFrame, title: str) -> Figure:
     """A row per variable and a column per period."""
+    residuals, measure = unnamed(residuals)
     periods_s = shown_periods(residuals.period_s.tolist())
     undrawn = undrawn_panels(residuals)
     if not (panels := [panel for panel in PANELS if panel not in undrawn]):
@@ -45,14 +48,16 @@ def plot_residuals(residuals: pd.DataFrame, title: str) -> Figure:
     for panel, row in zip(panels, grid, strict=True):
         for period_s, axes in zip(periods_s, row, strict=True):
             found = points(residuals[residuals.period_s == period_s], panel)
-            _draw(axes, found, panel, period_name(period_s))
+            _draw(axes, found, panel, measure.at(period_s))
         reach = 1.1 * max(*np.abs(row[0].get_ylim()), 0.1)
         row[0].set(ylabel=f"{panel.term.replace('_', ' ').capitalize()} (ln)", ylim=(-reach, reach))
         if panel.logarithmic:
             plain_log_ticks(row[0].xaxis, row[0].get_xlim())
+    caption = "Squares: means in bins, with two standard errors."
     if undrawn:
         names = ", ".join(panel.variable for panel in undrawn)
-        figure.supxlabel(f"Not drawn, for want of differing values: {names}", fontsize="small")
+        caption += f"\nNot drawn, for want of differing values: {names}"
+    figure.supxlabel(caption, fontsize="small")
     return figure
 
 
@@ -65,6 +70,9 @@ def _draw(axes: Axes, found: pd.DataFrame, panel: Panel, period: str) -> None:
     if panel.variable == "aftershock":
         axes.set_xticks([0, 1], ["no", "yes"])
         axes.set_xlim(-0.5, 1.5)
+    if len(found) and len(bins := binned(found, panel)):
+        style: dict[str, Any] = {"color": "black", "mfc": "white", "ms": 5, "capsize": 2, "lw": 1}
+        axes.errorbar(bins.x, bins["mean"], 2 * bins.error, fmt="s", zorder=4, **style)
     fit, said = line(found, panel), "no line"
     if np.isfinite(fit["slope"]):
         ends = np.array([found.x.min(), found.x.max()])

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from sismoteca.analysis.models import Model
+from sismoteca.analysis.models.measures import PSA, unnamed
 from sismoteca.analysis.models.scenarios import Mask, numbers
-from sismoteca.analysis.ranking.observations import Observations, distances_km, periods_in_words
+from sismoteca.analysis.ranking.observations import Observations, distances_km
 from sismoteca.analysis.ranking.predictions import predicted
 from sismoteca.analysis.regression import MixedFit, partition
 from sismoteca.errors import SismotecaError
 
 EVERY_RECORD = "all"
-_IDS = ["record_id", "event_id", "station_id"]
+_IDS = ["record_id", "event_id", "station_id", "site_id"]
 _VARIABLES = ("mw", "depth_km", "vs30_m_s", "f0_hz", "aftershock")
 
 
@@ -43,6 +44,7 @@ def totals(model: Model, observations: Observations, notes: list[str]) -> pd.Dat
             "model_sigma": found.sigma[rows, places],
             "outside_range": found.outside[rows],
             "total": total[rows, places],
+            **({} if model.measure == PSA else {"measure": model.measure.column}),
         }
     ).astype({"aftershock": "boolean"})
 
@@ -58,7 +60,7 @@ def residuals(total: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         )[fit.used]
         for rows, fit in _partitions(total, notes)
     ]
-    return pd.concat(parts, ignore_index=True)
+    return unnamed(total)[1].named(pd.concat(parts, ignore_index=True))
 
 
 def sigmas(
@@ -84,7 +86,7 @@ def sigmas(
                 raise
             said.append(f"no sigmas: {error}")
         notes += said if name == EVERY_RECORD else [f"subset {name}: {note}" for note in said]
-    return pd.DataFrame(table)
+    return unnamed(total)[1].named(pd.DataFrame(table))
 
 
 def _well_recorded(total: pd.DataFrame, least: int, notes: list[str]) -> pd.DataFrame:
@@ -92,7 +94,7 @@ def _well_recorded(total: pd.DataFrame, least: int, notes: list[str]) -> pd.Data
         raise SismotecaError("it holds none of the records")
     if least <= 1:
         return total
-    kept = total[total.groupby(["period_s", "station_id"]).total.transform("size") >= least]
+    kept = total[total.groupby(["period_s", "site_id"]).total.transform("size") >= least]
     if kept.empty:
         raise SismotecaError(f"no station has {least} records")
     notes.append(
@@ -111,7 +113,7 @@ def _sigmas(rows: pd.DataFrame, fit: MixedFit) -> dict[str, float]:
         "period_s": rows.period_s.iloc[0],
         "n_records": len(rows),
         "n_events": rows.event_id.nunique(),
-        "n_stations": rows.station_id.nunique(),
+        "n_stations": rows.site_id.nunique(),
         "bias": fit.coefficients["(Intercept)"],
         "bias_error": fit.std_errors["(Intercept)"],
         "tau": tau,
@@ -138,7 +140,8 @@ def _partitions(total: pd.DataFrame, notes: list[str]) -> list[tuple[pd.DataFram
             said = [f"the residuals cannot be split: {error}"]
         for note in said:
             periods_of[note].append(period_s)
-    told = [f"at {periods_in_words(periods)}, {note}" for note, periods in periods_of.items()]
+    at_each = unnamed(total)[1].at_each
+    told = [f"at {at_each(periods)}, {note}" for note, periods in periods_of.items()]
     if not found:
         raise SismotecaError(told[0])
     notes += told
@@ -148,9 +151,9 @@ def _partitions(total: pd.DataFrame, notes: list[str]) -> list[tuple[pd.DataFram
 def _partition(rows: pd.DataFrame, notes: list[str]) -> MixedFit:
     by_event = {"event": rows.event_id}
     try:
-        return partition(rows.total, {**by_event, "station": rows.station_id})
+        return partition(rows.total, {**by_event, "station": rows.site_id})
     except SismotecaError as error:
         fit = partition(rows.total, by_event)
-        cause = error if rows.station_id.duplicated()[rows.station_id.notna()].any() else None
+        cause = error if rows.site_id.duplicated()[rows.site_id.notna()].any() else None
         notes.append(f"there are no station terms: {cause or 'no station has two records'}")
         return fit

@@ -10,6 +10,7 @@ import pandas as pd
 
 from sismoteca.analysis.conversions.predictions import ConversionChoice
 from sismoteca.analysis.models import Model
+from sismoteca.analysis.models.measures import EAS
 from sismoteca.analysis.models.scenarios import numbers, texts
 from sismoteca.analysis.ranking.observations import Observations
 from sismoteca.analysis.ranking.predictions import predicted
@@ -23,7 +24,7 @@ _USUAL = {
     "crustal": ((5.0, 6.0, 7.0), (20, 80), 10),
     "outer_rise": ((5.5, 6.5, 7.5), (100, 200), 20),
 }
-_PERIODS_S = (0, 1)
+_PERIODS_S = {"period_s": (0, 1), "frequency_hz": (0.2, 1), None: (0,)}  # by the measure's axis
 _POINTS = 41
 
 
@@ -89,7 +90,7 @@ def scenarios_like(observations: Observations) -> Scenarios:
         tectonic_class=next(iter(classes[classes.isin(_USUAL)].mode()), Scenarios.tectonic_class),
         vs30_m_s=round(vs30_m_s.median(), -1) if len(vs30_m_s) else Scenarios.vs30_m_s,
         periods=[periods_s[0], near_1_s],
-        component=observations.component,
+        component=observations.component if observations.measure != EAS else Scenarios.component,
         conversion=observations.conversion,
     )
 
@@ -99,7 +100,8 @@ def trellis(models: Sequence[Model], scenarios: Scenarios, notes: list[str]) -> 
     usual_magnitudes, usual_distances_km, _ = _USUAL[scenarios.tectonic_class]
     magnitudes = sorted(set(scenarios.mw or usual_magnitudes))
     distances_km = sorted(set(scenarios.distance_km or usual_distances_km))
-    periods_s = sorted(set(scenarios.periods or _PERIODS_S))
+    measure = models[0].measure
+    periods_s = sorted(set(scenarios.periods or _PERIODS_S[measure.axis]))
     nearest_km = min(max(scenarios.depth, 1), distances_km[0])
     along_distance = np.geomspace(nearest_km, max(300, 2 * distances_km[-1]), _POINTS)
     along_mw = np.linspace(magnitudes[0] - 1, min(magnitudes[-1] + 0.5, 10), _POINTS)
@@ -111,12 +113,15 @@ def trellis(models: Sequence[Model], scenarios: Scenarios, notes: list[str]) -> 
     parts = []
     for model, (against, grid) in product(models, grids.items()):
         said: list[str] = []
+        component = model.component if measure == EAS else scenarios.component
         periods = model.periods_s if against == "period_s" else periods_s
         found = predicted(
-            model, grid, periods, scenarios.component, said, conversion=scenarios.conversion
+            model, grid, periods, component, said, conversion=scenarios.conversion
         )
         if against == "distance_km":  # the other grids would say much the same
             notes += [note for note in said if "outside it in" not in note]
+        elif against == "mw":
+            notes += found.faults
         rows = np.repeat(np.arange(len(grid)), len(periods))
         columns = {
             "model": model.name,
@@ -133,4 +138,4 @@ def trellis(models: Sequence[Model], scenarios: Scenarios, notes: list[str]) -> 
     table = pd.concat(parts, ignore_index=True)
     if table.empty:
         raise SismotecaError(f"no model serves these scenarios: {'; '.join(notes)}")
-    return table
+    return measure.named(table)

@@ -6,7 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.stats import linregress
 
+from sismoteca.analysis.models.measures import unnamed
+
 _FEWEST_POINTS = 3
+_MOST_BINS = 8
 
 
 @dataclass(frozen=True)
@@ -25,8 +28,8 @@ PANELS = (
     Panel("event_term", "event_id", "depth_km", "Hypocentral depth (km)"),
     Panel("event_term", "event_id", "aftershock", "Aftershock"),
     Panel("remainder", "record_id", "distance_km", "Distance (km)", logarithmic=True),
-    Panel("station_term", "station_id", "vs30_m_s", "Vs30 (m/s)", logarithmic=True),
-    Panel("station_term", "station_id", "f0_hz", "f0 (Hz)", logarithmic=True),
+    Panel("station_term", "site_id", "vs30_m_s", "Vs30 (m/s)", logarithmic=True),
+    Panel("station_term", "site_id", "f0_hz", "f0 (Hz)", logarithmic=True),
 )
 
 
@@ -37,7 +40,7 @@ def points(residuals: pd.DataFrame, panel: Panel) -> pd.DataFrame:
     )
     if panel.unit != "record_id":
         # Imported rows of one event or station may disagree on its magnitude or Vs30.
-        both = both.groupby(residuals[panel.unit]).median()
+        both = both.groupby(residuals[panel.unit if panel.unit in residuals else "station_id"]).median()
     both = both.dropna()
     return both[both.x > 0] if panel.logarithmic else both
 
@@ -51,13 +54,23 @@ def line(found: pd.DataFrame, panel: Panel) -> dict[str, float]:
     return dict(zip(names, (fit.slope, fit.stderr, fit.intercept, fit.pvalue), strict=True))
 
 
+def binned(found: pd.DataFrame, panel: Panel) -> pd.DataFrame:
+    """`x`, and the `mean` of y with its standard `error`, in bins of equal width along the axis."""
+    places = np.log(found.x) if panel.logarithmic else found.x
+    n_bins = int(np.clip(np.sqrt(len(found)), 2, _MOST_BINS))
+    bins = found.assign(x=places).groupby(pd.cut(places, n_bins), observed=True)
+    table = bins.agg(x=("x", "mean"), mean=("y", "mean"), error=("y", "sem"), n=("y", "size"))
+    table = table[table.n >= _FEWEST_POINTS].reset_index(drop=True)
+    return table.assign(x=np.exp(table.x)) if panel.logarithmic else table
+
+
 def trends(residuals: pd.DataFrame) -> pd.DataFrame:
     """One row per period and panel."""
-    rows = []
+    rows, (residuals, measure) = [], unnamed(residuals)
     for period_s, at_period in residuals.groupby("period_s"):
         for panel in PANELS:
             found = points(at_period, panel)
             against = f"ln({panel.variable})" if panel.logarithmic else panel.variable
             about = {"period_s": period_s, "term": panel.term, "against": against}
             rows.append({**about, "n_points": len(found), **line(found, panel)})
-    return pd.DataFrame(rows)
+    return measure.named(pd.DataFrame(rows))

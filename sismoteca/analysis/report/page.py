@@ -14,11 +14,14 @@ from matplotlib.figure import Figure
 from sismoteca import __version__
 from sismoteca.analysis.fitting.results import Fit
 from sismoteca.analysis.models import Model
+from sismoteca.analysis.fitting.plots import plot_fit
+from sismoteca.analysis.ranking.notes import gravest_first
+from sismoteca.analysis.models.measures import PSA
 from sismoteca.analysis.models.scenarios import numbers, texts
 from sismoteca.analysis.ranking import comparison_plots as comparisons
 from sismoteca.analysis.ranking import residuals
 from sismoteca.analysis.ranking.comparison import rank
-from sismoteca.analysis.ranking.observations import Observations, distances_km, periods_in_words
+from sismoteca.analysis.ranking.observations import Observations, distances_km
 from sismoteca.analysis.ranking.predictions import Contender
 from sismoteca.analysis.ranking.residual_plots import SIGNIFICANT_P, plot_residuals
 from sismoteca.analysis.ranking.trellis import scenarios_like, trellis
@@ -67,6 +70,7 @@ def report(
     page = environment.get_template("report.html").render(
         title=", ".join(each.model.name for each in subjects),
         version=__version__,
+        faults=[fault for model in models for fault in model.faults],
         data=data,
         models=tables.models_table(models),
         fits=[_fit(each.model.name, each.fit, observations) for each in ranked if each.fit],
@@ -84,15 +88,15 @@ def _picture(figure: Figure) -> str:
 
 
 def _data(observations: Observations, notes: list[str]) -> dict[str, Any]:
-    records = observations.records
+    records, measure = observations.records, observations.measure
     values = pd.DataFrame({name: numbers(records, name) for name in ("mw", "depth_km", "vs30_m_s")})
     values["distance_km"] = distances_km(records)
     facts = {
         "Source": observations.source,
         "Records": f"{len(records):,}, of {records.event_id.nunique():,} events "
         f"at {records.station_id.nunique():,} stations",
-        "Motion": f"{observations.component}, 5% damping, "
-        f"at {periods_in_words(observations.periods_s)}",
+        "Motion": f"{observations.component}{', 5% damping' * (measure == PSA)}, "
+        f"{measure.label}" + f" at {measure.at_each(observations.periods_s)}" * bool(measure.axis),
     }
     for name, label in (("dataset", "Datasets"), ("tectonic_class", "Classes")):
         counts = pd.Series(texts(records, name)).replace("", "not given").value_counts()
@@ -105,7 +109,7 @@ def _data(observations: Observations, notes: list[str]) -> dict[str, Any]:
     return {
         "facts": facts,
         "synthetic": bool((numbers(records, "synthetic") == 1).any()),
-        "picture": _picture(comparisons.plot_coverage(values, usable)),
+        "picture": _picture(comparisons.plot_coverage(values, usable, measure)),
         "notes": list(notes),
     }
 
@@ -113,7 +117,7 @@ def _data(observations: Observations, notes: list[str]) -> dict[str, Any]:
 def _ranking(ranking: pd.DataFrame, names: list[str], notes: list[str]) -> dict[str, Any]:
     overall = ranking[ranking.scope == "overall"]
     held_out = list(ranking.model[ranking.held_out].unique())
-    notes = list(dict.fromkeys(notes))
+    notes = gravest_first(notes)
     of_models = [
         n for n in notes if n.startswith(tuple(f"{m} " for m in names if m not in held_out))
     ]
@@ -145,6 +149,7 @@ def _fit(name: str, fit: Fit, observations: Observations) -> dict[str, Any]:
         {"period_s": p.period_s, "n_records": p.n_records, "n_events": p.n_events, **p.sigmas}
         for p in fit.periods
     )
+    kinds = {"coefficients": len(fit.periods) > 1, "bootstrap": given.bootstrap, "stability": given.stability}
     shown = [p for p in fit.periods if p.period_s in observations.periods_s] or fit.periods
     return {
         "name": name,
@@ -152,7 +157,8 @@ def _fit(name: str, fit: Fit, observations: Observations) -> dict[str, Any]:
         "coefficients": tables.coefficients_table(replace(fit, periods=shown)),
         "every_period": tables.coefficients_table(fit) if len(shown) < len(fit.periods) else None,
         "fixed": tables.fixed_table(fit),
-        "sigmas": tables.laid_out(sigmas, tables.SIGMAS),
+        "sigmas": tables.laid_out(fit.by.named(sigmas), tables.SIGMAS),
+        "pictures": {k: _picture(plot_fit(fit, k)) for k, has in kinds.items() if has},
         "notes": [*fit.failures, *fit.notes],
     }
 

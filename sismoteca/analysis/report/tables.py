@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from sismoteca.analysis.axes import period_name
+from sismoteca.analysis.models.measures import EAS, PSA, Measure, unnamed
 from sismoteca.analysis.fitting.results import Fit, PeriodFit
 from sismoteca.analysis.models import Model
 from sismoteca.analysis.ranking.residual_plots import SIGNIFICANT_P
@@ -63,17 +63,18 @@ class Table:
 def laid_out(frame: pd.DataFrame, layout: Layout) -> Table:
     """Without the columns that have no value."""
     names = [name for name in layout if name in frame and frame[name].notna().any()]
+    measure = unnamed(frame)[1]
     rows = [
-        [Cell(_text(name, row[name], layout[name][1])) for name in names]
+        [Cell(_text(name, row[name], layout[name][1], measure)) for name in names]
         for row in frame.to_dict("records")
     ]
     return Table([layout[name][0] for name in names], rows, sum(not layout[n][1] for n in names))
 
 
-def _text(name: str, value: Any, form: str) -> str:
+def _text(name: str, value: Any, form: str, measure: Measure = PSA) -> str:
     if pd.isna(value):
         return "–"
-    return period_name(value) if name == "period_s" else format(value, form)
+    return measure.at(value) if name == "period_s" else format(value, form)
 
 
 def models_table(models: Sequence[Model]) -> Table:
@@ -84,10 +85,11 @@ def models_table(models: Sequence[Model]) -> Table:
 
 def trends_table(trends: pd.DataFrame) -> Table:
     """Periods down, variables across."""
+    trends, measure = unnamed(trends)
     drawn = trends[trends.groupby("against").slope.transform("count") > 0]
     pairs = drawn[["term", "against"]].drop_duplicates().itertuples(index=False)
     rows = [
-        [Cell(period_name(period_s)), *map(_trend_cell, part.itertuples())]
+        [Cell(measure.at(period_s)), *map(_trend_cell, part.itertuples())]
         for period_s, part in drawn.groupby("period_s")
     ]
     return Table(["Period", *(f"{term.replace('_', ' ')} on {x}" for term, x in pairs)], rows)
@@ -123,7 +125,7 @@ def _fitted_names(fit: Fit) -> list[str]:
 
 
 def _period_cell(period: PeriodFit) -> Cell:
-    return Cell(_text("period_s", period.period_s, ""))
+    return Cell(_text("period_s", period.period_s, "", EAS if period.frequency else PSA))
 
 
 def _coefficient_cell(period: PeriodFit, name: str) -> Cell:

@@ -1,6 +1,7 @@
 """Predicting ground motion with a published or a fitted model."""
 
 import logging
+import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,9 +13,12 @@ from sismoteca.analysis.conversions import Conversion, convert_prediction
 from sismoteca.analysis.conversions.predictions import SCENARIO_COLUMNS, route_of
 from sismoteca.analysis.finding import ModelLike, find_conversion, find_model
 from sismoteca.analysis.models import MODELS, Model, Prediction, evaluate
+from sismoteca.analysis.models.measures import PSA, Measure, get_measure
+from sismoteca.analysis.targets.scenario import DEFAULT_DEPTH_KM, ROCK, Scenario
 from sismoteca.analysis.models.model import USUAL_DAMPING
 from sismoteca.analysis.models.published import REGIONAL
 from sismoteca.analysis.models.scenarios import BadScenario
+from sismoteca.analysis.ranking.notes import gravest_first
 from sismoteca.archive.opening import ArchiveLike
 from sismoteca.errors import BadFile, SismotecaError
 
@@ -23,19 +27,17 @@ log = logging.getLogger(__name__)
 
 def predict(
     model: ModelLike,
-    scenarios: pd.DataFrame | Mapping[str, Any] | str | Path,
-    periods: Iterable[float] | float | None = None,
-    *,
-    component: str | None = None,
-    conversion: str | Conversion | None = None,
-    archive: ArchiveLike = None,
+    scenarios: pd.DataFrame | Mapping[str, Any] | str | os.PathLike[str],
+    periods: Iterable[float] | float | None,
+    frequencies: Iterable[float] | float | None,
+    measure: str | None,
+    component: str | None,
+    conversion: str | Conversion | None,
+    archive: ArchiveLike,
 ) -> pd.DataFrame:
-    """A row for each scenario and period; by default at the model's own periods. 0 is PGA.
-
-    `scenarios` has columns as in `flatfile`: a data frame, a file, or values by column. With
-    `component`, the model's own is converted to it, by `conversion` or the pair's default.
-    """
-    found = find_model(model, archive, any_damping=True)
+    """A row for each scenario and period."""
+    found = find_model(model, archive, True, get_measure(measure) if measure else None)
+    periods = found.measure.periods_asked(periods, frequencies)
     if conversion is not None and component is None:
         raise SismotecaError("--conversion needs --component, the one to convert to")
     by = None if conversion is None else find_conversion(conversion, archive)
@@ -47,7 +49,7 @@ def predict(
             if not periods:
                 raise SismotecaError(beyond)
             log.warning("warning: %s", beyond)
-    listed_s = list(periods) if isinstance(periods, Iterable) else [periods]
+    listed_s = periods
 
     def said(frame: pd.DataFrame) -> dict[str, Any]:
         """A flatfile's own component and damping must not seem to describe the medians."""
@@ -62,10 +64,11 @@ def predict(
 
     def table(frame: pd.DataFrame) -> pd.DataFrame:
         own = evaluate(found, frame, listed_s)
-        return _long(frame, convert_prediction(own, found, frame, target, by), said(frame))
+        converted = convert_prediction(own, found, frame, target, by)
+        return _long(frame, converted, found.measure, said(frame))
 
-    if not isinstance(scenarios, str | Path):
-        return table(scenarios if isinstance(scenarios, pd.DataFrame) else _frame(scenarios))
+    if not isinstance(scenarios, str | os.PathLike):
+        return table(_frame(scenarios))
     try:
         return table(
             read_scenarios(scenarios, found, SCENARIO_COLUMNS if route and route.needs else ())
@@ -74,7 +77,25 @@ def predict(
         raise BadFile(f"{scenarios}: {error}") from None
 
 
-def read_scenarios(path: str | Path, model: Model, besides: Iterable[str] = ()) -> pd.DataFrame:
+def one_scenario(
+    tectonic_class: str, mw: float, distance_km: float, depth_km: float | None, site: Mapping[str, Any]
+) -> dict[str, Any]:
+    """A point source, with the defaults of a scenario's target: every distance follows from one."""
+    if (name := tectonic_class.strip().lower()) in DEFAULT_DEPTH_KM:
+        scenario = Scenario.checked(name, mw, distance_km, depth_km)
+        scenario.require_possible()
+        depth_km = scenario.depth_km
+    elif depth_km is None:
+        raise SismotecaError(f"a scenario of the class {name} has no usual depth: give --depth-km")
+    across_km = max(distance_km**2 - depth_km**2, 0) ** 0.5
+    columns = {"tectonic_class": name, "mw": mw, "rrup_km": distance_km, "rhypo_km": distance_km}
+    columns |= {"repi_km": across_km, "rjb_km": across_km, "depth_km": depth_km, "ztor_km": depth_km}
+    if "vs30_m_s" not in site:
+        log.info("The site is rock, with a Vs30 of %g m/s; --vs30 gives another.", ROCK["vs30_m_s"])
+    return {**columns, **ROCK, **site}
+
+
+def read_scenarios(path: str | os.PathLike[str], model: Model, besides: Iterable[str] = ()) -> pd.DataFrame:
     from sismoteca.io.tables import scenarios
 
     textual = ["tectonic_class", "backarc", *model.labels]
@@ -96,6 +117,7 @@ def models() -> pd.DataFrame:
                 name.partition(":")[2] for name in REGIONAL if name.startswith(f"{model.name}:")
             ),
             "needs": ", ".join(("tectonic_class", *model.needs_of())),
+            "measures": ", ".join(each.measure.column for each in (model, *model.others)),
             "validity": "; ".join(_validity_in_words(model, each) for each in model.classes),
         }
         for model in MODELS.values()
@@ -107,14 +129,17 @@ def _validity_in_words(model: Model, tectonic_class: str) -> str:
     return f"{tectonic_class}: " + ", ".join(f"{name} {a:g} to {b:g}" for name, (a, b) in ranges)
 
 
-def _frame(values: Mapping[str, Any]) -> pd.DataFrame:
+def _frame(given: Any) -> pd.DataFrame:
+    """Of a data frame, one of its rows, values by column, or a list of rows."""
+    values = given.to_dict() if isinstance(given, pd.Series) else given
+    is_one = isinstance(values, Mapping) and not any(map(np.ndim, values.values()))
     try:
-        return pd.DataFrame(values if any(map(np.ndim, values.values())) else [values])
-    except ValueError as error:
+        return pd.DataFrame([values] if is_one else values)
+    except (TypeError, ValueError) as error:
         raise SismotecaError(f"the scenarios do not make a table: {error}") from None
 
 
-def _long(scenarios: pd.DataFrame, found: Prediction, said: Mapping[str, Any]) -> pd.DataFrame:
+def _long(scenarios: pd.DataFrame, found: Prediction, measure: Measure, said: Mapping[str, Any]) -> pd.DataFrame:
     n_periods = found.periods_s.size
     added = {
         "period_s": np.tile(found.periods_s, len(scenarios)),
@@ -126,8 +151,9 @@ def _long(scenarios: pd.DataFrame, found: Prediction, said: Mapping[str, Any]) -
         "outside_range": np.repeat(found.outside, n_periods),
         **said,
     }
-    for warning in found.warnings:
+    for warning in gravest_first(found.warnings):
         log.warning("warning: %s", warning)
+    added = dict(measure.named(pd.DataFrame(added)).items()) if measure != PSA else added
     replaced = [name for name in added if name in scenarios]
     if changed := [n for n in replaced if n not in said or (scenarios[n] != said[n]).any()]:
         log.warning("warning: the prediction replaces the scenarios' own %s", ", ".join(changed))

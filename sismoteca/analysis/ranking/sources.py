@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,7 +12,8 @@ import pandas as pd
 from sismoteca.analysis.conversions import Conversion
 from sismoteca.analysis.models.model import checked_periods
 from sismoteca.analysis.ranking.observations import Observations, observations_of
-from sismoteca.api.base import PathLike
+from sismoteca.analysis.fitting.sources import TableLike, as_frame, with_measure
+from sismoteca.analysis.models.measures import PSA, Measure
 from sismoteca.archive.flatfile import wide_flatfile
 from sismoteca.archive.opening import ArchiveLike, reading
 from sismoteca.archive.query import run_query
@@ -20,7 +22,7 @@ from sismoteca.errors import SismotecaError
 from sismoteca.io.tables.frames import read_frame
 from sismoteca.io.writers.tables import to_frame
 
-_LABELS = ("record_id", "event_id", "station_id", "network", "station", "source_id", "flags")
+_LABELS = ("record_id", "event_id", "station_id", "site_id", "network", "station", "source_id", "flags")
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,9 @@ class Wanted:
     release: str | None = None
     all_rows: bool = False
     synthetic: bool = False
-    data: PathLike | pd.DataFrame | None = None
+    data: TableLike | None = None
+    measure: str | None = None  # by default, that of the models
+    frequencies: Sequence[float] | None = None  # in Hz, in place of periods
 
     def __post_init__(self) -> None:
         if self.data is not None and (self.where or self.release or self.all_rows):
@@ -57,20 +61,24 @@ class Wanted:
 def observe(
     archive: ArchiveLike,
     wanted: Wanted,
+    measure: Measure,
     usual_periods_s: Sequence[float],
     notes: list[str],
 ) -> Observations:
     """Unless periods are asked for, a file has its own and an archive the usual ones."""
-    if isinstance(wanted.data, pd.DataFrame):
-        flatfile, source = wanted.data, "the data frame"
-    elif wanted.data is not None:
+    periods_s = measure.periods_asked(wanted.periods, wanted.frequencies)
+    if isinstance(wanted.data, str | os.PathLike):
         path = Path(wanted.data)
         flatfile, source = read_frame(path, bool, _LABELS.__contains__), path.name
+    elif wanted.data is not None:
+        flatfile, source = as_frame(wanted.data), "the data frame"
     else:
-        if wanted.periods is None:
-            wanted = replace(wanted, periods=usual_periods_s)
+        periods_s = periods_s or list(usual_periods_s)
+        selection = replace(wanted, periods=periods_s if measure == PSA else [0]).selection()
         with reading(archive) as connection:
-            flatfile = to_frame(wide_flatfile(connection, wanted.selection()))
+            flatfile = to_frame(wide_flatfile(connection, selection))
+            if measure != PSA:
+                flatfile = with_measure(connection, selection, flatfile, measure, periods_s)
         source = "flatfile_all" if wanted.all_rows else "flatfile"
         source += f" of the release {wanted.release}" if wanted.release else ""
         source += f" where {wanted.where}" if wanted.where else ""
@@ -78,7 +86,8 @@ def observe(
         flatfile,
         source,
         notes,
-        periods_s=wanted.periods,
+        periods_s=periods_s,
+        measure=measure,
         component=wanted.component,
         synthetic=wanted.synthetic,
     )
