@@ -22,9 +22,9 @@ import pandas as pd
 from measuring import DATA, ROOT
 
 import sismoteca
+from sismoteca.analysis.finding import find_model
 from sismoteca.analysis.models import MODELS, evaluate
 from sismoteca.api.model_export import export_model
-from sismoteca.api.predict import find_model
 
 PEER = [ROOT / ".venv-openquake/bin/python", "-P", Path(__file__).with_name("openquake_peer.py")]
 MAX_ERROR = 0.01

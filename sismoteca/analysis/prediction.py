@@ -14,11 +14,11 @@ from sismoteca.analysis.conversions.predictions import SCENARIO_COLUMNS, route_o
 from sismoteca.analysis.finding import ModelLike, find_conversion, find_model
 from sismoteca.analysis.models import MODELS, Model, Prediction, evaluate
 from sismoteca.analysis.models.measures import PSA, Measure, get_measure
-from sismoteca.analysis.targets.scenario import DEFAULT_DEPTH_KM, ROCK, Scenario
 from sismoteca.analysis.models.model import USUAL_DAMPING
 from sismoteca.analysis.models.published import REGIONAL
 from sismoteca.analysis.models.scenarios import BadScenario
 from sismoteca.analysis.ranking.notes import gravest_first
+from sismoteca.analysis.targets.scenario import DEFAULT_DEPTH_KM, ROCK, Scenario
 from sismoteca.archive.opening import ArchiveLike
 from sismoteca.errors import BadFile, SismotecaError
 
@@ -78,7 +78,11 @@ def predict(
 
 
 def one_scenario(
-    tectonic_class: str, mw: float, distance_km: float, depth_km: float | None, site: Mapping[str, Any]
+    tectonic_class: str,
+    mw: float,
+    distance_km: float,
+    depth_km: float | None,
+    site: Mapping[str, Any],
 ) -> dict[str, Any]:
     """A point source, with the defaults of a scenario's target: every distance follows from one."""
     if (name := tectonic_class.strip().lower()) in DEFAULT_DEPTH_KM:
@@ -89,13 +93,20 @@ def one_scenario(
         raise SismotecaError(f"a scenario of the class {name} has no usual depth: give --depth-km")
     across_km = max(distance_km**2 - depth_km**2, 0) ** 0.5
     columns = {"tectonic_class": name, "mw": mw, "rrup_km": distance_km, "rhypo_km": distance_km}
-    columns |= {"repi_km": across_km, "rjb_km": across_km, "depth_km": depth_km, "ztor_km": depth_km}
+    columns |= {
+        "repi_km": across_km,
+        "rjb_km": across_km,
+        "depth_km": depth_km,
+        "ztor_km": depth_km,
+    }
     if "vs30_m_s" not in site:
         log.info("The site is rock, with a Vs30 of %g m/s; --vs30 gives another.", ROCK["vs30_m_s"])
     return {**columns, **ROCK, **site}
 
 
-def read_scenarios(path: str | os.PathLike[str], model: Model, besides: Iterable[str] = ()) -> pd.DataFrame:
+def read_scenarios(
+    path: str | os.PathLike[str], model: Model, besides: Iterable[str] = ()
+) -> pd.DataFrame:
     from sismoteca.io.tables import scenarios
 
     textual = ["tectonic_class", "backarc", *model.labels]
@@ -139,7 +150,9 @@ def _frame(given: Any) -> pd.DataFrame:
         raise SismotecaError(f"the scenarios do not make a table: {error}") from None
 
 
-def _long(scenarios: pd.DataFrame, found: Prediction, measure: Measure, said: Mapping[str, Any]) -> pd.DataFrame:
+def _long(
+    scenarios: pd.DataFrame, found: Prediction, measure: Measure, said: Mapping[str, Any]
+) -> pd.DataFrame:
     n_periods = found.periods_s.size
     added = {
         "period_s": np.tile(found.periods_s, len(scenarios)),

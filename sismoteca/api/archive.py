@@ -13,9 +13,9 @@ from sismoteca.api.fault_validate import FaultMethods
 from sismoteca.api.fit import FitMethods
 from sismoteca.api.ingest import IngestMethods
 from sismoteca.api.intensity import IntensityMethods
+from sismoteca.api.methods import ModuleMethods
 from sismoteca.api.operate import OperateMethods
 from sismoteca.api.plot import PlotMethods
-from sismoteca.api.rank import RankMethods
 from sismoteca.api.refresh import RefreshMethods
 from sismoteca.api.release import ReleaseMethods
 from sismoteca.api.select import SelectMethods
@@ -116,7 +116,7 @@ class Archive(
     ReleaseMethods,
     OperateMethods,
     FitMethods,
-    RankMethods,
+    ModuleMethods,
     SelectMethods,
     FaultMethods,
     ConvertMethods,

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from sismoteca.api.base import ArchiveBase, PathLike
+from sismoteca.api.base import ArchiveBase
 from sismoteca.archive.fits import FITS
 from sismoteca.archive.runs import logged_run
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from matplotlib.figure import Figure
 
+    from sismoteca.analysis.finding import ModelLike
     from sismoteca.analysis.fitting import Fit
+    from sismoteca.analysis.fitting.sources import TableLike
+    from sismoteca.archive.opening import ArchiveLike
 
 
 def fit(
-    data: pd.DataFrame | PathLike,
+    data: TableLike,
     formula: str | None = None,
     *,
     component: str | None = None,
@@ -28,7 +31,7 @@ def fit(
     Parameters
     ----------
     data
-        The rows: a data frame, or a CSV, Excel or Parquet file.
+        The rows: a data frame, values by column, or a CSV, Excel or Parquet file.
     formula
         A linear model in lme4's notation. Give either this or `form`.
     component, damping
@@ -41,13 +44,18 @@ def fit(
         (constants of bastias2016 to fit), `event_column`, `station_column`,
         `min_records_per_event`, `min_records_per_station`, `synthetic` (keep such rows),
         `outliers` (drop them, by Rosner's test), `bootstrap` (the number of replicates),
-        `resample` ("event" or "record"), `stability` and `seed`.
+        `resample` ("event" or "record"), `stability`, `seed`, `measure` (of a form that states no
+        response), `frequencies` (in Hz, for EAS), `pool` (one fit of all periods), `bounds` (least
+        and greatest by coefficient; None is open), `prior` (mean and standard deviation by
+        coefficient or sigma), `prior_model`, `fix_table` (values by `period_s`: a file, a data
+        frame or values by column), `weights` (a column or an expression), `smooth` and
+        `smooth_octaves`.
 
     Returns
     -------
     Fit
-        It has `table()`, `residuals()`, `to_json()`, `rows`, `notes`, `failures` and the keys of
-        its JSON. It serves as a model wherever one is named.
+        It has `table()`, `residuals()`, `to_json()`, `rows`, `faults`, `notes`, `failures` and
+        the keys of its JSON. It serves as a model wherever one is named.
 
     Examples
     --------
@@ -63,6 +71,43 @@ def fit(
     return sources.fit_table(data, formula, settings, source, workers)
 
 
+def plot_fit(
+    model: ModelLike,
+    kind: str = "coefficients",
+    *,
+    period: float | None = None,
+    frequency: float | None = None,
+    archive: ArchiveLike = None,
+) -> Figure:
+    """Draw a fit's coefficients against period, their bootstrap or their stability.
+
+    Parameters
+    ----------
+    model
+        A fit, its JSON (a file or a dictionary), or its name in the archive.
+    kind
+        "coefficients" (before and after smoothing), "bootstrap" or "stability".
+    period, frequency
+        In s or in Hz: where the bootstrap or the stability is drawn. By default, the first.
+    archive
+        Where a stored fit or conversion is: an open archive, its folder or its URL.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> rows = {"event_id": list("aabbccdd"), "x": [0, 1] * 4, "y": [0, 2, 3, 6, 6, 7, 1, 5]}
+    >>> found = sismoteca.fit(rows, "y ~ x + (1|event_id)", bootstrap=40, workers=1)
+    >>> sismoteca.plot_fit(found, "bootstrap").savefig("bootstrap.png")
+    """
+    from sismoteca.analysis.finding import find_fit
+    from sismoteca.analysis.fitting import plots
+
+    return plots.plot_fit(find_fit(model, archive), kind, period, frequency)
+
+
 class FitMethods(ArchiveBase):
     def fit(
         self,
@@ -70,7 +115,7 @@ class FitMethods(ArchiveBase):
         *,
         where: str | None = None,
         sql: str | None = None,
-        data: pd.DataFrame | PathLike | None = None,
+        data: TableLike | None = None,
         release: str | None = None,
         component: str | None = None,
         damping: float | None = None,
@@ -91,7 +136,7 @@ class FitMethods(ArchiveBase):
         sql
             A query that gives the rows. Its `record_id` brings the spectra and other columns.
         data
-            A data frame, or a CSV, Excel or Parquet file.
+            A data frame, values by column, or a CSV, Excel or Parquet file.
         release
             Take the rows as this release froze them.
         component, damping

@@ -34,6 +34,35 @@ class PlotMethods(ArchiveBase):
         with self._database.reader() as connection:
             return record_figure(connection, record_id)
 
+    def plot_database(
+        self, where: str | None = None, *, release: str | None = None, all_rows: bool = False
+    ) -> Figure:
+        """Draw the flatfile's magnitudes, distances, depths, mechanisms, epicentres and stations.
+
+        Parameters
+        ----------
+        where
+            An SQL condition on the flatfile.
+        release
+            Take the rows as this release froze them.
+        all_rows
+            Take every record, not one for each event and site.
+
+        Returns
+        -------
+        Figure
+            A Matplotlib figure.
+
+        Examples
+        --------
+        >>> archive.plot_database().savefig("database.png")
+        """
+        from sismoteca.analysis.database_plots import database_figure
+        from sismoteca.archive.selection import Selection
+
+        with self._database.reader() as connection:
+            return database_figure(connection, Selection(where, all_rows=all_rows, release=release))
+
     def plot_rupture(self, event_id: str) -> Figure:
         """Draw the rupture that an earthquake's distances come from, with its stations.
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sismoteca.cli import state
-from sismoteca.cli.options import Format, Layout, Output, Values, ends, scenario_values
+from sismoteca.cli.options import Format, Layout, Measure, Output, Values, ends, scenario_values
 from sismoteca.cli.show import exit_by, show_table
 
 if TYPE_CHECKING:
@@ -72,7 +72,9 @@ def files(
 def model(
     name: Annotated[str, typer.Argument(metavar="MODEL", help="A published model or a fit.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE")],
-    layout: Annotated[str, typer.Option(help="openquake (a GMPETable) or coefficients.")],
+    layout: Annotated[
+        str, typer.Option(help="openquake (classes in FILE.py, else a GMPETable) or coefficients.")
+    ],
     tectonic_class: Annotated[
         str | None, typer.Option("--class", help="The table's tectonic class.")
     ] = None,
@@ -88,8 +90,12 @@ def model(
     distance_range_km: Annotated[
         str | None, typer.Option(metavar="LEAST,GREATEST", help="By default 0,1000.")
     ] = None,
+    measure: Measure = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Refuse a fit that is unphysical or unresolved.")
+    ] = False,
 ) -> None:
-    """Write a model for OpenQuake: as a table of medians and sigmas, or of coefficients."""
+    """Write a model for OpenQuake: as classes, as a table at one site, or as coefficients."""
     from sismoteca.api.model_export import export_model
 
     written = export_model(
@@ -100,6 +106,8 @@ def model(
         distance_column=distance_column,
         mw_range=ends(mw_range, "--mw-range"),
         distance_range_km=ends(distance_range_km, "--distance-range-km"),
+        measure=measure,
+        strict=strict,
         archive=state.location,
     )
     log.info("Wrote %s.", " and ".join(map(str, written)))

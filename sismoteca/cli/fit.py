@@ -1,6 +1,7 @@
 """Commands that fit models, and that list the stored fits."""
 
 import logging
+import re
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -10,7 +11,19 @@ import typer
 from typer import Option
 
 from sismoteca.cli import state
-from sismoteca.cli.options import Format, Output, TableFormat, Workers, numbers, pairs
+from sismoteca.cli.options import (
+    Format,
+    Frequencies,
+    Measure,
+    Output,
+    Plot,
+    TableFormat,
+    Workers,
+    frequencies_of,
+    numbers,
+    pairs,
+)
+from sismoteca.cli.plot import save_figure
 from sismoteca.cli.show import show_table
 from sismoteca.errors import SismotecaError
 from sismoteca.io.writers.output import replacing
@@ -23,7 +36,7 @@ app = typer.Typer()
 stored = typer.Typer(help="List, show or remove the stored fits.")
 app.add_typer(stored, name="fits")
 
-_WITH_REPEAT = ("repeat", "workers", "file_format", "output")
+_WITH_REPEAT = ("repeat", "workers", "plot", "file_format", "output")
 
 
 class Method(StrEnum):
@@ -58,6 +71,9 @@ def fit(
     data: Annotated[Path | None, _text("FILE", "A table: CSV, Excel or Parquet.")] = None,
     method: Annotated[Method, Option(case_sensitive=False, help="Likelihood.")] = Method.reml,
     periods: Annotated[str | None, _text("all|T,T,...", "Of psa_g, in s; 0 is PGA.")] = None,
+    measure: Measure = None,
+    frequencies: Frequencies = None,
+    pool: Annotated[bool, Option("--pool", help="One fit of all periods or frequencies.")] = False,
     release: Annotated[str | None, _text("NAME", "The rows as it froze them.")] = None,
     component: Annotated[str | None, _text("C", "Of psa_g; by default rotd50.")] = None,
     damping: Annotated[float | None, _text("D", "Of psa_g; by default 0.05.")] = None,
@@ -66,6 +82,13 @@ def fit(
     start: Annotated[list[str] | None, _text("NAME=VALUE", "Fit it, from this value.")] = None,
     fix: Annotated[list[str] | None, _text("NAME=VALUE", "Hold a coefficient.")] = None,
     free: Annotated[list[str] | None, _text("NAME", "Fit a constant of bastias2016.")] = None,
+    fix_table: Annotated[Path | None, _text("FILE", "Hold coefficients, by period_s.")] = None,
+    bounds: Annotated[list[str] | None, _text("NAME=LOW,HIGH", "An end may be empty.")] = None,
+    prior: Annotated[list[str] | None, _text("NAME=MEAN,SD", "Of a coefficient or sigma.")] = None,
+    prior_model: Annotated[str | None, _text("MODEL", "Priors from it: bchydro2016...")] = None,
+    weights: Annotated[str | None, _text("COLUMN", "Or an expression; as in lme4.")] = None,
+    smooth: Annotated[bool, Option("--smooth", help="Smooth coefficients across periods.")] = False,
+    smooth_octaves: Annotated[float, Option(help="The window's standard deviation.")] = 1.0,
     event_column: Annotated[str | None, _text("NAME", "If it is not like event_id.")] = None,
     station_column: Annotated[str | None, _text("NAME", "If it is not like station_id.")] = None,
     min_records_per_event: Annotated[int, Option(min=1, help="At each period.")] = 1,
@@ -79,10 +102,15 @@ def fit(
     replace: Annotated[bool, Option("--replace", help="In place of one of that name.")] = False,
     repeat: Annotated[str | None, _text("NAME", "Fit a stored fit's rows again.")] = None,
     workers: Workers = None,
+    plot: Plot = None,
     file_format: FitFormat = None,
     output: Output = None,
 ) -> None:
-    """Fit a mixed-effects model, once or at every period, and write it as JSON."""
+    """Fit a mixed-effects model, once or at every period, and write it as JSON.
+
+    The fit is examined, and called unphysical or unresolved if it is. --plot draws the
+    coefficients against period, before and after --smooth.
+    """
     from sismoteca.analysis.fitting.specification import check_one_source
     from sismoteca.api import fit as fitting
 
@@ -91,7 +119,7 @@ def fit(
     if repeat is not None:
         _refuse_other_options(context)
         with state.open_archive() as archive:
-            _finish(archive.repeat_fit(repeat, workers=workers), file_format, output)
+            _finish(archive.repeat_fit(repeat, workers=workers), file_format, output, plot)
         return
     settings: dict[str, Any] = {
         "form": form,
@@ -103,6 +131,16 @@ def fit(
         "start": _values(start, "--start"),
         "fix": _values(fix, "--fix"),
         "free": _items(free),
+        "measure": measure,
+        "frequencies": frequencies_of(frequencies),
+        "pool": pool,
+        "fix_table": fix_table,
+        "bounds": _pairs_of_numbers(bounds, "--bounds", "NAME=LOW,HIGH"),
+        "prior": _pairs_of_numbers(prior, "--prior", "NAME=MEAN,SD"),
+        "prior_model": prior_model,
+        "weights": weights,
+        "smooth": smooth,
+        "smooth_octaves": smooth_octaves,
         "event_column": event_column,
         "station_column": station_column,
         "min_records_per_event": min_records_per_event,
@@ -123,7 +161,7 @@ def fit(
             found = archive.fit(formula, data=data, name=name, replace=replace, **settings)
     if name:
         log.info("Stored as %s.", name)
-    _finish(found, file_format, output)
+    _finish(found, file_format, output, plot)
 
 
 @stored.callback(invoke_without_command=True)
@@ -159,8 +197,12 @@ def remove(name: str) -> None:
     log.info("Removed %s.", name)
 
 
-def _finish(found: "Fit", file_format: str | None, output: Path | None) -> None:
+def _finish(found: "Fit", file_format: str | None, output: Path | None, plot: Path | None) -> None:
     _show(found, file_format, output)
+    if plot:
+        from sismoteca.analysis.fitting.plots import plot_fit
+
+        save_figure(plot_fit(found), plot)
     if found.failures:
         raise typer.Exit(1)
 
@@ -177,7 +219,7 @@ def _show(found: "Fit", file_format: str | None, output: Path | None) -> None:
     elif file_format or not sys.stdout.isatty():
         sys.stdout.write(found.to_json())
     else:
-        print(found)
+        print(found.summary())
         log.info("-o FILE.json writes the whole fit.")
 
 
@@ -191,7 +233,18 @@ def _refuse_other_options(context: typer.Context) -> None:
 
 
 def _items(given: list[str] | None) -> list[str]:
-    return [item.strip() for each in given or () for item in each.split(",")]
+    """Between the commas that are in no brackets, as that of pmin(mw, 8) is."""
+    return [item.strip() for each in given or () for item in re.split(r",(?![^(]*\))", each)]
+
+
+def _pairs_of_numbers(given: list[str] | None, option: str, form: str) -> dict[str, Any]:
+    found = {}
+    for each in given or ():
+        name, _, text = each.rpartition("=")
+        if not name or len(ends := re.split("[,:]", text)) != 2:
+            raise SismotecaError(f"{option} takes {form}, not {each!r}")
+        found[name.strip()] = [numbers(end, option)[0] if end.strip() else None for end in ends]
+    return found
 
 
 def _values(given: list[str] | None, option: str) -> dict[str, float]:

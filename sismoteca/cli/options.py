@@ -40,6 +40,11 @@ TimeStep = Annotated[
 Periods = Annotated[
     str | None, typer.Option(metavar="T,T,...", help="Periods in seconds; 0 is PGA.")
 ]
+Measure = Annotated[
+    str | None,
+    typer.Option(metavar="COLUMN", help="psa_g, pgv_cm_s, arias_m_s, cav_m_s, d5_95_s, eas_m_s..."),
+]
+Frequencies = Annotated[str | None, typer.Option(metavar="F,F,...", help="Of EAS, in Hz.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it: .png, .svg or .pdf.")]
 Ends = Annotated[str | None, typer.Option(metavar="LEAST,GREATEST", help="The range to keep to.")]
 Layout = Annotated[
@@ -62,6 +67,10 @@ def numbers(text: str, option: str) -> list[float]:
 
 def periods_of(text: str | None) -> list[float] | None:
     return None if text is None else numbers(text, "--periods")
+
+
+def frequencies_of(text: str | None) -> list[float] | None:
+    return None if text is None else numbers(text, "--frequencies")
 
 
 def ends(text: str | None, option: str) -> tuple[float, float] | None:

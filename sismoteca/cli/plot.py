@@ -52,6 +52,39 @@ def profiles(station_id: str, output: Picture) -> None:
         save_figure(archive.plot_profiles(station_id), output)
 
 
+@app.command()
+def database(
+    output: Picture,
+    where: Annotated[str | None, typer.Option(metavar="SQL", help="On the flatfile.")] = None,
+    release: Annotated[str | None, typer.Option(metavar="NAME", help="As it froze it.")] = None,
+    all_rows: Annotated[
+        bool, typer.Option("--all-rows", help="Not one per event and site.")
+    ] = False,
+) -> None:
+    """The flatfile's magnitudes, distances, depths, mechanisms, epicentres and stations."""
+    with state.open_archive() as archive:
+        save_figure(archive.plot_database(where, release=release, all_rows=all_rows), output)
+
+
+@app.command()
+def fit(
+    model: Annotated[str, typer.Argument(help="A stored fit, or a fit's JSON file.")],
+    output: Picture,
+    kind: Annotated[
+        str, typer.Option(help="coefficients, bootstrap or stability.")
+    ] = "coefficients",
+    period: Annotated[
+        float | None, typer.Option(help="Of the last two; by default the first.")
+    ] = None,
+    frequency: Annotated[float | None, typer.Option(help="In its place, for EAS.")] = None,
+) -> None:
+    """A fit's coefficients against period, their bootstrap, or their stability."""
+    from sismoteca.api.fit import plot_fit
+
+    figure = plot_fit(model, kind, period=period, frequency=frequency, archive=state.location)
+    save_figure(figure, output)
+
+
 def save_figure(figure: "Figure", path: Path) -> None:
     ending = path.suffix.lower().lstrip(".")
     if ending not in ("png", "svg", "pdf"):

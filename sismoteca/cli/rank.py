@@ -1,14 +1,28 @@
 """Commands that compare models with observations, and with each other."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from sismoteca.cli import state
-from sismoteca.cli.options import Format, Output, Periods, Plot, Values, numbers, pairs, periods_of
+from sismoteca.cli.options import (
+    Format,
+    Frequencies,
+    Measure,
+    Output,
+    Periods,
+    Plot,
+    Values,
+    frequencies_of,
+    numbers,
+    pairs,
+    periods_of,
+)
 from sismoteca.cli.plot import save_figure
 from sismoteca.cli.show import show_table
+from sismoteca.errors import SismotecaError
 
 app = typer.Typer()
 
@@ -43,11 +57,18 @@ PerStation = Annotated[
 ]
 
 
+class Between(StrEnum):
+    periods = "periods"
+    sites = "sites"
+
+
 @app.command()
 def residuals(
     model: OneModel,
     where: Where = None,
     periods: Periods = None,
+    measure: Measure = None,
+    frequencies: Frequencies = None,
     component: Component = None,
     conversion: Conversion = None,
     release: Release = None,
@@ -58,14 +79,28 @@ def residuals(
     trends: Annotated[
         bool, typer.Option("--trends", help="Give slopes and p-values, not the residuals.")
     ] = False,
+    correlations: Annotated[
+        Between | None, typer.Option(help="Give their correlations, between periods or sites.")
+    ] = None,
     file_format: Format = None,
     output: Output = None,
 ) -> None:
     """A model's residuals, split into bias, event, station and remainder."""
     from sismoteca.analysis.ranking.trends import trends as trends_of
-    from sismoteca.api import comparing
+    from sismoteca.api import rank as comparing
 
     wanted = _wanted(where, periods, component, conversion, release, all_rows, synthetic, data)
+    wanted |= {"measure": measure, "frequencies": frequencies_of(frequencies)}
+    if correlations:
+        if trends:
+            raise SismotecaError("give --trends or --correlations, not both")
+        table = comparing.correlations(model, between=correlations.value, **wanted)
+        if plot:
+            from sismoteca.analysis.ranking.correlation_plots import plot_correlations
+
+            save_figure(plot_correlations(table), plot)
+        show_table(table, file_format, output)
+        return
     table = comparing.residuals(model, **wanted)
     if plot:
         from sismoteca.analysis.ranking.residual_plots import plot_residuals
@@ -79,6 +114,8 @@ def sigmas(
     model: OneModel,
     where: Where = None,
     periods: Periods = None,
+    measure: Measure = None,
+    frequencies: Frequencies = None,
     component: Component = None,
     conversion: Conversion = None,
     release: Release = None,
@@ -91,9 +128,10 @@ def sigmas(
     output: Output = None,
 ) -> None:
     """Bias, tau, phi and single-station sigma of a model's residuals, by period."""
-    from sismoteca.api import comparing
+    from sismoteca.api import rank as comparing
 
     wanted = _wanted(where, periods, component, conversion, release, all_rows, synthetic, data)
+    wanted |= {"measure": measure, "frequencies": frequencies_of(frequencies)}
     table = comparing.sigmas(
         model,
         subsets=pairs(subset, "NAME=SQL"),
@@ -109,6 +147,8 @@ def rank(
     published: Published = False,
     where: Where = None,
     periods: Periods = None,
+    measure: Measure = None,
+    frequencies: Frequencies = None,
     component: Component = None,
     conversion: Conversion = None,
     release: Release = None,
@@ -122,11 +162,12 @@ def rank(
     """Score models on the same records: LH, LLH and EDR, with weights.
 
     LLH uses each model's own density, so a wider sigma has a cost. A fitted model is scored on
-    events that were left out of its fit.
+    events that were left out of its fit, unless its recipe does not reproduce it.
     """
-    from sismoteca.api import comparing
+    from sismoteca.api import rank as comparing
 
     wanted = _wanted(where, periods, component, conversion, release, all_rows, synthetic, data)
+    wanted |= {"measure": measure, "frequencies": frequencies_of(frequencies)}
     table = comparing.rank(models or (), published=published, folds=folds, **wanted)
     show_table(table, file_format, output)
 
@@ -144,13 +185,15 @@ def trellis(
     depth_km: float | None = None,
     vs30: Annotated[float, typer.Option(help="In m/s.")] = 760,
     periods: Periods = None,
+    measure: Measure = None,
+    frequencies: Frequencies = None,
     component: str = "rotd50",
     conversion: Conversion = None,
     values: Values = None,
 ) -> None:
     """Draw models against distance, magnitude and period."""
     from sismoteca.analysis.ranking.comparison_plots import plot_trellis
-    from sismoteca.api import comparing
+    from sismoteca.api import rank as comparing
     from sismoteca.io.writers.tables import FORMATS
 
     table = comparing.trellis(
@@ -163,6 +206,8 @@ def trellis(
         depth_km=depth_km,
         vs30_m_s=vs30,
         periods=periods_of(periods),
+        measure=measure,
+        frequencies=frequencies_of(frequencies),
         component=component.lower(),
         conversion=conversion,
         values={
@@ -182,6 +227,8 @@ def report(
     published: Published = False,
     where: Where = None,
     periods: Periods = None,
+    measure: Measure = None,
+    frequencies: Frequencies = None,
     component: Component = None,
     conversion: Conversion = None,
     release: Release = None,
@@ -196,9 +243,10 @@ def report(
 
     If the first model is a stored fit, the page is stored with it.
     """
-    from sismoteca.api import comparing
+    from sismoteca.api import rank as comparing
 
     wanted = _wanted(where, periods, component, conversion, release, all_rows, synthetic, data)
+    wanted |= {"measure": measure, "frequencies": frequencies_of(frequencies)}
     comparing.report(
         models or (),
         output,

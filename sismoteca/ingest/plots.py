@@ -12,6 +12,7 @@ from sismoteca.archive.rows import fetch, scalar
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest.derive.events.ruptures import model_arrays, patches_of
 from sismoteca.ingest.waveforms import StoredRecord, load_record
+from sismoteca.io.world.plots import draw_coast
 from sismoteca.motion.arrivals import expected_shaking
 from sismoteca.motion.processing.clipping import Counts
 from sismoteca.motion.processing.plots import plot_record
@@ -91,7 +92,9 @@ def rupture_figure(connection: Connection, event_id: str) -> Figure:
     stations = pd.DataFrame(fetch(connection, _STATIONS, id=found), columns=_STATION_COLUMNS)
     title = f"{found}, {str(event.origin_time)[:10]}, M {event.mw}\n{event.rupture_source}"
     hypocentre = event.latitude, event.longitude, event.depth_km
-    return plot_rupture(patches, slip_m, kept, hypocentre, stations, title)
+    figure = plot_rupture(patches, slip_m, kept, hypocentre, stations, title)
+    draw_coast(figure.axes[0])
+    return figure
 
 
 def hv_figure(connection: Connection, station_id: str) -> Figure:

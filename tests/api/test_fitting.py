@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from sismoteca.analysis.finding import find_model
-from sismoteca.api.contenders import keep_report
+from sismoteca.analysis.ranking.contenders import keep_report
 from sismoteca.api.fit import fit
 from sismoteca.errors import SismotecaError
 from tests.analysis.fitting import planted

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import sismoteca
-from sismoteca.api.comparing import rank
+from sismoteca.api.rank import rank
 from sismoteca.errors import SismotecaError
 from tests.analysis.ranking.planted import flatfile, model
 

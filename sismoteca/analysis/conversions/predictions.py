@@ -67,7 +67,9 @@ def convert_prediction(
 def route_of(model: Model, component: str, conversion: Conversion | None) -> Route:
     """From the model's component at its damping, by `conversion` or the pair's default."""
     if model.measure != PSA:
-        raise SismotecaError(f"conversions between components are of PSA, not {model.measure.label}")
+        raise SismotecaError(
+            f"conversions between components are of PSA, not {model.measure.label}"
+        )
     if model.component not in COMPONENTS:
         raise SismotecaError(
             f"{model.name} does not say which component it predicts, so it has no {component}"

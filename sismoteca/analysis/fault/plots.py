@@ -13,6 +13,7 @@ from sismoteca.analysis.fault.runs import turned
 from sismoteca.analysis.fault.sets import SetResults
 from sismoteca.analysis.fault.synthesis import Motion
 from sismoteca.errors import SismotecaError
+from sismoteca.io.world.plots import draw_coast
 from sismoteca.motion.units import G_M_S2, Array
 
 _SYNTHETIC = "tab:red"
@@ -119,6 +120,7 @@ def plot_pga_maps(results: SetResults) -> Figure:
                 axes.annotate(code, tuple(place), fontsize=7, **offset)
         axes.set_title(member.scenario.name.replace(" ", "\n"), fontsize=9, parse_math=False)
         axes.set_aspect(1 / max(math.cos(math.radians(middle.latitude)), 0.05), "datalim")
+        draw_coast(axes)
         axes.tick_params(labelsize=8)
         axes.locator_params(nbins=4)
     for axes in panels[len(members) :]:

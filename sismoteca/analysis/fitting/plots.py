@@ -15,30 +15,40 @@ _ACROSS = 4
 _SIGMAS = {"tau": "τ", "phi": "φ", "phi_s2s": "φS2S", "phi_ss": "φSS", "sigma": "σ"}
 
 
-def plot_fit(fit: Fit, kind: str = "coefficients", period_s: float | None = None) -> Figure:
+def plot_fit(
+    fit: Fit,
+    kind: str = "coefficients",
+    period_s: float | None = None,
+    frequency_hz: float | None = None,
+) -> Figure:
     """The bootstrap and the stability are of one period: by default, the first."""
     if kind == "coefficients":
         figure, title = _coefficients(fit), "Shaded: two standard errors"
     elif kind in ("bootstrap", "stability"):
+        [period_s] = fit.by.periods_asked(period_s, frequency_hz) or [fit.periods[0].period_s or 0]
         period = _period(fit, period_s)
-        if not (period.stability if kind == "stability" else "histograms" in (period.bootstrap or ())):
+        if not (
+            period.stability if kind == "stability" else "histograms" in (period.bootstrap or ())
+        ):
             raise SismotecaError(f"the fit holds no {kind} to draw: fit it with --{kind}")
         figure, title = (_bootstrap if kind == "bootstrap" else _stability)(period)
         title = title if period.period_s is None else f"{fit.by.at(period.period_s)}. {title}"
     else:
-        raise SismotecaError(f"a fit has coefficients, bootstrap and stability to draw, not {kind!r}")
+        raise SismotecaError(
+            f"a fit has coefficients, bootstrap and stability to draw, not {kind!r}"
+        )
     kinds = dict.fromkeys(each.partition(":")[0] for each in fit.faults)
     name = (fit.name or "The fit") + f" ({', '.join(kinds)})" * bool(kinds)
     figure.suptitle(f"{name}. {title}", parse_math=False)
     return figure
 
 
-def _period(fit: Fit, period_s: float | None) -> PeriodFit:
+def _period(fit: Fit, period_s: float) -> PeriodFit:
     for each in fit.periods:
-        if period_s is None or math.isclose(each.period_s or 0, period_s, rel_tol=1e-5):
+        if math.isclose(each.period_s or 0, period_s, rel_tol=1e-5):
             return each
     own = fit.by.at_each(each.period_s or 0 for each in fit.periods)
-    raise SismotecaError(f"the fit has no {fit.by.at(period_s or 0)}; it has {own}")
+    raise SismotecaError(f"the fit has no {fit.by.at(period_s)}; it has {own}")
 
 
 def _panels(names: list[str]) -> tuple[Figure, dict[str, Axes]]:
@@ -100,7 +110,10 @@ def _bootstrap(period: PeriodFit) -> tuple[Figure, str]:
             axes.axvline(end, color="C3", linestyle="--")
         axes.locator_params(axis="x", nbins=4)
     figure.supylabel("Replicates", size="medium")
-    return figure, f"{found['n_replicates']:,} replicates by {found['by']}; dashed: the 95% interval"
+    return (
+        figure,
+        f"{found['n_replicates']:,} replicates by {found['by']}; dashed: the 95% interval",
+    )
 
 
 def _stability(period: PeriodFit) -> tuple[Figure, str]:

@@ -85,9 +85,10 @@ class Fit:
         return EAS if self.periods[0].design.get("axis") == EAS.axis else PSA
 
     def __repr__(self) -> str:
-        return "\n".join([*self.faults, self._summary()])
+        return "\n".join([*self.faults, self.summary()])
 
-    def _summary(self) -> str:
+    def summary(self) -> str:
+        """Its coefficients and sigmas, as text."""
         table = self.table()
         if len(self.periods) > 1:
             shown = table[[name for name in table if not name.startswith("se_")]]

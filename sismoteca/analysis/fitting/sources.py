@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -35,7 +35,7 @@ from sismoteca.schema.views.definition import quoted
 
 log = logging.getLogger(__name__)
 
-TableLike = pd.DataFrame | Mapping[str, Any] | str | os.PathLike[str]
+TableLike: TypeAlias = pd.DataFrame | Mapping[str, Any] | str | os.PathLike[str]
 # Every tenth of PEER's frequencies, over the band that most records resolve.
 USUAL_FREQUENCIES_HZ = tuple(float(f"{10 ** (step / 10):g}") for step in range(-10, 14))
 

@@ -16,6 +16,7 @@ from sismoteca.analysis.macroseismic.drops import DROPS, LARGEST_DROP, DropModel
 from sismoteca.analysis.macroseismic.laws import Law
 from sismoteca.analysis.macroseismic.published import LAWS
 from sismoteca.analysis.macroseismic.rows import Selection
+from sismoteca.io.world.plots import draw_coast
 from sismoteca.motion.macroseismic import ROMAN
 from sismoteca.motion.units import Array
 
@@ -103,6 +104,7 @@ def plot_scenario(
     axes.set_title(title, parse_math=False)
     axes.set(xlabel="Longitude", ylabel="Latitude")
     axes.set_aspect(1 / np.cos(np.radians(latitude)), adjustable="datalim")
+    draw_coast(axes)
     axes.grid(alpha=0.25)
     figure.legend(loc="outside right center", frameon=False, reverse=True)
     return figure

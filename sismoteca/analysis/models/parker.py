@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import replace
-from sismoteca.analysis.models.measures import PGV
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from sismoteca.analysis.models.measures import PGV
 from sismoteca.analysis.models.model import SUBDUCTION, Columns, Estimate, Model
 from sismoteca.analysis.models.tables import Coefficients, table
 from sismoteca.motion.units import Array
@@ -89,7 +89,9 @@ def _model(name: str, region: _Region) -> Model:
         compute=partial(_compute, "parker2020", region),
     )
     compute_pgv = partial(_compute, "parker2020_pgv", region)
-    return replace(of_psa, others=(replace(of_psa, measure=PGV, periods_s=(0.0,), compute=compute_pgv),))
+    return replace(
+        of_psa, others=(replace(of_psa, measure=PGV, periods_s=(0.0,), compute=compute_pgv),)
+    )
 
 
 # The first is the default.

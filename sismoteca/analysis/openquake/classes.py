@@ -26,9 +26,20 @@ from sismoteca.motion.units import G_M_S2
 
 # Our columns in OpenQuake's contexts, by the set that must list them.
 _CONTEXT = {
-    "RUPTURE_PARAMETERS": {"mw": "mag", "depth_km": "hypo_depth", "ztor_km": "ztor", "dip_deg": "dip", "rake_deg": "rake"},
+    "RUPTURE_PARAMETERS": {
+        "mw": "mag",
+        "depth_km": "hypo_depth",
+        "ztor_km": "ztor",
+        "dip_deg": "dip",
+        "rake_deg": "rake",
+    },
     "DISTANCES": {f"{each}_km": each for each in ("rrup", "rhypo", "rjb", "repi", "rx", "ry0")},
-    "SITES_PARAMETERS": {"vs30_m_s": "vs30", "vs30_measured": "vs30measured", "backarc": "backarc", "f0_hz": "f0"},
+    "SITES_PARAMETERS": {
+        "vs30_m_s": "vs30",
+        "vs30_measured": "vs30measured",
+        "backarc": "backarc",
+        "f0_hz": "f0",
+    },
 }
 _REGIONS = {
     "interface": ("SInter", "SUBDUCTION_INTERFACE"),
@@ -74,8 +85,14 @@ def gsim_file(model: Model, fit: Fit | None, stated: Stated) -> tuple[str, list[
     """The text, and the faults that show over the scenarios of a hazard study."""
     if fit is None and model.name not in OF_BCHYDRO_FORM:
         theirs = _THEIR_OWN.get(model.name.partition(":")[0])
-        instead = f"OpenQuake has it as {theirs}SInter and {theirs}SSlab" if theirs else "write it as a table, to a file that ends in .hdf5"
-        raise SismotecaError(f"a class is of a fit or of {', '.join(OF_BCHYDRO_FORM)}. For {model.name}, {instead}")
+        instead = (
+            f"OpenQuake has it as {theirs}SInter and {theirs}SSlab"
+            if theirs
+            else "write it as a table, to a file that ends in .hdf5"
+        )
+        raise SismotecaError(
+            f"a class is of a fit or of {', '.join(OF_BCHYDRO_FORM)}. For {model.name}, {instead}"
+        )
     if model.component not in _COMPONENTS:
         raise SismotecaError(
             f"OpenQuake's class states its component, one of {', '.join(_COMPONENTS)}, and that "
@@ -88,10 +105,17 @@ def gsim_file(model: Model, fit: Fit | None, stated: Stated) -> tuple[str, list[
     imt, unit = imt_of(model.measure)
     periods = dict(zip(model.periods_s, fit.periods, strict=True)) if fit else {}
     is_bastias = fit is None or fit.specification.form == BASTIAS
-    imts = ["PGA"] * (imt == "SA" and model.covers(0)) + [imt] * (imt != "SA" or any(model.periods_s))
+    imts = ["PGA"] * (imt == "SA" and model.covers(0)) + [imt] * (
+        imt != "SA" or any(model.periods_s)
+    )
     about = [*model.faults, *faults, f"Model: {model.name}", f"Source: {model.citation}"]
     about += [f"Range, {each.tectonic_class}: {_range_in_words(model, each)}" for each in classes]
-    environment = Environment(loader=PackageLoader(__package__), undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )
     environment.filters["literal"] = _literal
     text = environment.get_template("gsim.py.jinja").render(
         about=[" ".join(line.split()) for line in about],
@@ -103,7 +127,9 @@ def gsim_file(model: Model, fit: Fit | None, stated: Stated) -> tuple[str, list[
         ln_unit=math.log(unit),
         stated={n: v if isinstance(v, str) else float(v) for n, v in stated.items()},
         has_tau=fit is None or fit.periods[0].sigmas["tau"] is not None,
-        coefficients={t: _coefficients(model, t, periods.get(t), is_bastias) for t in model.periods_s},
+        coefficients={
+            t: _coefficients(model, t, periods.get(t), is_bastias) for t in model.periods_s
+        },
         form=None if is_bastias or fit is None else _form(fit),
     )
     return text, faults
@@ -111,26 +137,40 @@ def gsim_file(model: Model, fit: Fit | None, stated: Stated) -> tuple[str, list[
 
 def _literal(value: Any) -> str:
     """A long text stays on one line, since it may stand where Python cannot continue one."""
-    return repr(value) if isinstance(value, str) else pformat(value, width=96, sort_dicts=False, compact=True)
+    return (
+        repr(value)
+        if isinstance(value, str)
+        else pformat(value, width=96, sort_dicts=False, compact=True)
+    )
 
 
 def _tectonic_classes(model: Model, fit: Fit | None, stated: Stated) -> list[str]:
     own = list(model.classes or (fit.periods[0].design["classes"] if fit else ()))
     if asked := stated.get("tectonic_class"):
-        if asked not in (known := own if "tectonic_class" in model.needs_of() or model.classes else _REGIONS):
+        if asked not in (
+            known := own if "tectonic_class" in model.needs_of() or model.classes else _REGIONS
+        ):
             raise SismotecaError(f"{model.name} covers {' and '.join(known)}, not {asked}")
         own = [str(asked)]
     if not (found := [each for each in own if each in _REGIONS]):
-        raise SismotecaError(f"OpenQuake's class states its region: give --class {' or '.join(_REGIONS)}")
+        raise SismotecaError(
+            f"OpenQuake's class states its region: give --class {' or '.join(_REGIONS)}"
+        )
     return found
 
 
 def _class(model: Model, tectonic_class: str, stated: Stated) -> _Class:
-    needs = [n for n in model.needs_of(tectonic_class if model.classes else None) if n not in (*stated, "tectonic_class")]
+    needs = [
+        n
+        for n in model.needs_of(tectonic_class if model.classes else None)
+        if n not in (*stated, "tectonic_class")
+    ]
     known = {ours: theirs for names in _CONTEXT.values() for ours, theirs in names.items()}
     if lacking := [name for name in needs if name not in known]:
         flags = " ".join(f"--set {name}=VALUE" for name in lacking)
-        raise SismotecaError(f"OpenQuake has no {lacking[0]}, which {model.name} needs: give {flags}")
+        raise SismotecaError(
+            f"OpenQuake has no {lacking[0]}, which {model.name} needs: give {flags}"
+        )
     stem = "".join(word[0].upper() + word[1:] for word in re.findall(r"[A-Za-z0-9]+", model.name))
     ending, region = _REGIONS[tectonic_class]
     return _Class(
@@ -152,23 +192,45 @@ def _faults_in_use(model: Model, own: _Class, stated: Stated) -> tuple[str, ...]
     ranges = model.validity_of(own.tectonic_class)
     columns: dict[str, Any] = {name: np.mean(ranges.get(name, 0)) for name in own.columns}
     columns |= {name: _USED_KM for name in _CONTEXT["DISTANCES"] if name in own.columns}
-    columns |= {"backarc": 0.0, "mw": _USED_MW[own.tectonic_class], "tectonic_class": own.tectonic_class}
-    return evaluate(model, pd.DataFrame({**columns, **stated}), model.periods_s, strict=False).faults
+    columns |= {
+        "backarc": 0.0,
+        "mw": _USED_MW[own.tectonic_class],
+        "tectonic_class": own.tectonic_class,
+    }
+    return evaluate(
+        model, pd.DataFrame({**columns, **stated}), model.periods_s, strict=False
+    ).faults
 
 
-def _coefficients(model: Model, period_s: float, period: PeriodFit | None, is_bastias: bool) -> dict[str, Any]:
+def _coefficients(
+    model: Model, period_s: float, period: PeriodFit | None, is_bastias: bool
+) -> dict[str, Any]:
     """With what the sigmas need, under names that no term can have."""
     if period is None:
-        own, sigmas = (f(model.name, period_s) for f in (bchydro_family.coefficients, bchydro_family.sigmas))
-        own = {name: value for name, value in own.items() if not name.startswith(("phi", "tau", "sigma"))}
-        return own | {"~sigmas": [sigmas[n] for n in ("sigma", "tau", "phi")], "~classes": list(model.classes)}
+        own, sigmas = (
+            f(model.name, period_s) for f in (bchydro_family.coefficients, bchydro_family.sigmas)
+        )
+        own = {
+            name: value
+            for name, value in own.items()
+            if not name.startswith(("phi", "tau", "sigma"))
+        }
+        return own | {
+            "~sigmas": [sigmas[n] for n in ("sigma", "tau", "phi")],
+            "~classes": list(model.classes),
+        }
     design, own = period.design, {n: float(value) for n, value in period.coefficients.items()}
     if is_bastias:
-        return own | {"~sigmas": [period.sigmas[n] or 0.0 for n in ("sigma", "tau", "phi")], "~classes": design["classes"]}
+        return own | {
+            "~sigmas": [period.sigmas[n] or 0.0 for n in ("sigma", "tau", "phi")],
+            "~classes": design["classes"],
+        }
     covariances = {(name, name): sd**2 for name, sd in period.random_sd.items()}
     for first, others in design["correlations"].items():
         for second, correlation in others.items():
-            covariances[first, second] = 2 * correlation * period.random_sd[first] * period.random_sd[second]
+            covariances[first, second] = (
+                2 * correlation * period.random_sd[first] * period.random_sd[second]
+            )
     remainder = period.residual_sd**2 / design.get("mean_weight", 1)
     return own | {"~covariances": covariances, "~remainder": remainder}
 
@@ -181,7 +243,9 @@ def _form(fit: Fit) -> dict[str, Any]:
     for period in fit.periods:
         for name, own in period.design["levels"].items():
             if levels.setdefault(name, own) != own:
-                raise SismotecaError(f"{name} has other levels at some periods: fit those that share them")
+                raise SismotecaError(
+                    f"{name} has other levels at some periods: fit those that share them"
+                )
     terms: Mapping[str, str] = {}
     effects = {name: (name, "1.0") for name in first.random_sd}
     if formula := fit.specification.formula:

@@ -8,11 +8,11 @@ from importlib.resources import files
 from sismoteca import __version__
 from sismoteca.analysis.fitting.results import Fit
 from sismoteca.analysis.fitting.specification import BASTIAS, OF_BCHYDRO_FORM, SIGMAS
-from sismoteca.analysis.models.measures import EAS, PSA, Measure
-from sismoteca.analysis.openquake.classes import imt_of
 from sismoteca.analysis.models import Model, bchydro_family
+from sismoteca.analysis.models.measures import EAS, PSA, Measure
 from sismoteca.analysis.models.published import is_published
 from sismoteca.analysis.models.tables import table
+from sismoteca.analysis.openquake.classes import imt_of
 from sismoteca.errors import SismotecaError
 
 Rows = Mapping[float, Mapping[str, float | None]]  # by period; 0 is PGA
@@ -46,11 +46,13 @@ def of_fit(fit: Fit, model: Model) -> tuple[str, str]:
         for period_s, period in zip(model.periods_s, fit.periods, strict=True)
     }
     form = fit.specification.text
+    if form == BASTIAS:
+        form = _BASTIAS_FORM.replace(PSA.column, model.measure.column)
     sloped = any(":" in name for name in fit.periods[0].random_sd)
     renamed = [f"  {column}: {term}" for term, column in columns.items() if column != term]
     return _text(rows, model.measure), _note(
         model,
-        f"Form: {_BASTIAS_FORM.replace(PSA.column, model.measure.column) if form == BASTIAS else form}",
+        f"Form: {form}",
         "Units: the coefficients give the left side as it is written, in the units that the "
         "columns' names end in. The sigmas (*_ln) are in natural logarithms, whatever its base.",
         *(["Terms, by column:", *renamed] if renamed else []),
@@ -70,12 +72,18 @@ def of_published(model: Model) -> tuple[str, str]:
         raise SismotecaError(f"{model.name} is not published: give its fit's name or JSON file")
     if family in OF_BCHYDRO_FORM:
         rows = {each: bchydro_family.coefficients(family, each) for each in table(family)}
-        return _text(rows, model.measure), _note(model, f"Form: {_BASTIAS_FORM}", "Units: ln of g; sigmas in ln.")
+        return _text(rows, model.measure), _note(
+            model, f"Form: {_BASTIAS_FORM}", "Units: ln of g; sigmas in ln."
+        )
     # A model with a table for each class or kind of site gets them side by side, as c1_rock.
     folder = files("sismoteca.analysis.models") / "coefficients"
     names = sorted(each.name.removesuffix(".csv") for each in folder.iterdir())
     rows, usual = {}, f"ln of {model.measure.unit_in_words}, and sigmas in ln"
-    for name in (each for each in names if each.startswith(family) and each.endswith("_pgv") == (model.measure != PSA)):
+    for name in (
+        each
+        for each in names
+        if each.startswith(family) and each.endswith("_pgv") == (model.measure != PSA)
+    ):
         for period_s, row in table(name).items():
             ending = name.removeprefix(family).removesuffix("_pgv")
             rows.setdefault(period_s, {}).update({key + ending: row[key] for key in row})
@@ -119,7 +127,12 @@ def _text(rows: Rows, measure: Measure) -> str:
 
 
 def _note(model: Model, *particulars: str) -> str:
-    lines = [*model.faults, f"Model: {model.name}", f"Source: {model.citation}", f"Component: {model.component}"]
+    lines = [
+        *model.faults,
+        f"Model: {model.name}",
+        f"Source: {model.citation}",
+        f"Component: {model.component}",
+    ]
     rows = "PGA and periods in seconds" if model.measure == PSA else f"of {model.measure.column}"
     lines += [*particulars, f"Rows are {rows}; nan is a missing coefficient."]
     return "\n".join([*lines, f"Written by Sismoteca {__version__}.", ""])

@@ -4,7 +4,6 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from sismoteca.analysis.models.measures import PGV, PSA
 from typing import Any
 
 import h5py
@@ -12,6 +11,7 @@ import numpy as np
 
 from sismoteca import __version__
 from sismoteca.analysis.models import Model, evaluate
+from sismoteca.analysis.models.measures import PGV, PSA
 from sismoteca.analysis.openquake.grid import Grid, Stated, grid_scenarios, tabulate
 from sismoteca.errors import SismotecaError
 
@@ -62,7 +62,10 @@ def gmpe_table(
         if name not in needs and name != "tectonic_class"
     ]
     about = {"model": model.name, "citation": model.citation, "component": model.component}
-    about |= {"units": f"medians in {model.measure.unit_in_words}; sigmas in natural logarithms", "distance": distance}
+    about |= {
+        "units": f"medians in {model.measure.unit_in_words}; sigmas in natural logarithms",
+        "distance": distance,
+    }
     faults = [*model.faults, *found.faults]
     about |= {"faults": "\n".join(faults), "notes": "\n".join([*faults, *warnings])}
     about |= {"written_by": f"Sismoteca {__version__}"}

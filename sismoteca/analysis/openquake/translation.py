@@ -1,4 +1,4 @@
-"""A fit's form as the text of NumPy expressions, built from its parsed tree and never from its text.
+"""A fit's form as NumPy expressions, built from its parsed tree and never from its text.
 
 The names that the expressions use are defined in `templates/gsim.py.jinja`.
 """
@@ -68,7 +68,10 @@ def columns_of(terms: Terms, levels: Mapping[str, list[str]]) -> dict[str, str]:
     found = {INTERCEPT: "1.0"} if terms.intercept else {}
     for term in terms.terms:
         choices = [
-            [(f"{each}{level}", f"_same({python_of(each)}, {level!r})") for level in levels[str(each)]]
+            [
+                (f"{each}{level}", f"_same({python_of(each)}, {level!r})")
+                for level in levels[str(each)]
+            ]
             if str(each) in levels
             else [(str(each), python_of(each))]
             for each in term

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sismoteca.analysis.finding import ModelLike, find_fit, find_model, is_fit
+from sismoteca.analysis.models import Model
 from sismoteca.analysis.models.measures import get_measure
 from sismoteca.analysis.models.model import require_sound
-from sismoteca.analysis.openquake.classes import gsim_file
-from sismoteca.analysis.models import Model
 from sismoteca.analysis.openquake import coefficient_tables
+from sismoteca.analysis.openquake.classes import gsim_file
 from sismoteca.analysis.openquake.gmpe_tables import MW_RANGE, gmpe_table
 from sismoteca.archive.opening import ArchiveLike
 from sismoteca.errors import SismotecaError
@@ -40,18 +40,26 @@ def export_model(
     """The files written. Under `strict`, a fit with a fault writes none."""
     if layout not in ("openquake", "coefficients"):
         raise SismotecaError(f"a model's layout is openquake or coefficients, not {layout!r}")
-    found = find_model(model, archive, layout == "coefficients", get_measure(measure) if measure else None)
+    found = find_model(
+        model, archive, layout == "coefficients", get_measure(measure) if measure else None
+    )
     fit = find_fit(model, archive) if is_fit(model) else None
     stated = {name: _typed(found, name, value) for name, value in (values or {}).items()}
     faults, warnings = list[str](), list[str]()
     if layout == "coefficients":
         if values or any(table_options):
-            raise SismotecaError("coefficients hold for every scenario: state one only for openquake")
-        text, note = coefficient_tables.of_fit(fit, found) if fit else coefficient_tables.of_published(found)
+            raise SismotecaError(
+                "coefficients hold for every scenario: state one only for openquake"
+            )
+        text, note = (
+            coefficient_tables.of_fit(fit, found) if fit else coefficient_tables.of_published(found)
+        )
         files = {output: text.encode(), output.with_name(f"{output.stem}.about.txt"): note.encode()}
     elif output.suffix.lower() == ".py":
         if any(table_options):
-            raise SismotecaError("a class holds at every magnitude and distance: ranges are a table's")
+            raise SismotecaError(
+                "a class holds at every magnitude and distance: ranges are a table's"
+            )
         text, faults = gsim_file(found, fit, stated)
         files = {output: text.encode()}
     else:

@@ -30,7 +30,9 @@ def rank(
 
     A period has the models that cover it. Overall are the periods that all cover.
     """
-    entrants = _entrants([_as_given(c, observations, notes) for c in contenders], observations, notes)
+    entrants = _entrants(
+        [_as_given(c, observations, notes) for c in contenders], observations, notes
+    )
     observed = np.isfinite(observations.ln_psa)
     served = np.array([_served(found) for _, found in entrants])  # by model, record and period
     covering = (served & observed).any(axis=1)
@@ -48,8 +50,10 @@ def rank(
     shared = covering.all(axis=0) & common.any(axis=0)
     if shared.any():
         tables.append(_scored(entrants, observations, common & shared).assign(scope="overall"))
-        notes += [f"overall scores pool {observations.measure.at_each(observations.periods_s[shared])}, "
-            "which every model covers"] * bool(observations.measure.axis)
+        notes += [
+            f"overall scores pool {observations.measure.at_each(observations.periods_s[shared])}, "
+            "which every model covers"
+        ] * bool(observations.measure.axis)
     else:
         notes.append("there are no overall scores: no period is covered by every model")
     for place in np.flatnonzero(common.any(axis=0)) if observations.measure.axis else ():
@@ -58,7 +62,9 @@ def rank(
         ]
         table = _scored(present, observations, common & (np.arange(len(shared)) == place))
         tables.append(table.assign(scope="period", period_s=observations.periods_s[place]))
-    return observations.measure.named(pd.concat(tables, ignore_index=True).reindex(columns=_COLUMNS))
+    return observations.measure.named(
+        pd.concat(tables, ignore_index=True).reindex(columns=_COLUMNS)
+    )
 
 
 def _as_given(contender: Contender, observations: Observations, notes: list[str]) -> Contender:

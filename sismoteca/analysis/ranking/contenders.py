@@ -41,7 +41,9 @@ def contenders(
         fit = replace(find_fit(origin, archive), name=name) if is_fit(origin) else None
         found.append(Contender(checked(as_model(fit) if fit else model, measure=wanted), fit=fit))
     if published or not found:
-        others = (m.of_measure(wanted) for m in MODELS.values() if m.name not in {n.name for n in named})
+        others = (
+            m.of_measure(wanted) for m in MODELS.values() if m.name not in {n.name for n in named}
+        )
         found += [Contender(each, optional=True) for each in others if each]
     if not found:
         raise SismotecaError(f"no published model here predicts {wanted.column}: name a fit of it")

@@ -7,9 +7,11 @@ shrink when they rest on few records, and would pass one level's correlation to 
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.stats import t as student
 
 from sismoteca.analysis.models.correlations import (
@@ -99,12 +101,14 @@ def _moment_correlations(values: Array, events: Array) -> Array:
 
 
 def between_sites(total: pd.DataFrame, records: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """A row for each period and bin of distance, with the range b of exp(-3 h / b) fitted to them."""
+    """A row for each period and bin of distance, with the fitted range b of exp(-3 h / b)."""
     total, measure = unnamed(total)
     places = {name: numbers(records, f"station_{name}") for name in ("latitude", "longitude")}
     located = pd.DataFrame(places, records.record_id).dropna()
     if located.empty:
-        raise SismotecaError("a correlation between sites needs station_latitude and station_longitude")
+        raise SismotecaError(
+            "a correlation between sites needs station_latitude and station_longitude"
+        )
     if n_unplaced := (~total.record_id.drop_duplicates().isin(located.index)).sum():
         notes.append(f"left out {n_unplaced} records whose station has no position")
     tables = []
@@ -117,7 +121,7 @@ def between_sites(total: pd.DataFrame, records: pd.DataFrame, notes: list[str]) 
         tables += [table] * bool(len(table))
     if not tables:
         raise SismotecaError(
-            f"no bin of distance within {EDGES_KM[-1]} km has {FEWEST_PAIRS} pairs of records of one event"
+            f"no bin within {EDGES_KM[-1]} km has {FEWEST_PAIRS} pairs of records of one event"
         )
     table = pd.concat(tables, ignore_index=True)
     return measure.named(table[["period_s", *table.columns.drop("period_s")]])
@@ -127,7 +131,9 @@ def _of_one_period(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     first, second = _pairs(rows)
     north, east = np.radians(rows[["latitude", "longitude"]].to_numpy(float).T)
     haversine = np.sin((north[first] - north[second]) / 2) ** 2
-    haversine += np.cos(north[first]) * np.cos(north[second]) * np.sin((east[first] - east[second]) / 2) ** 2
+    haversine += (
+        np.cos(north[first]) * np.cos(north[second]) * np.sin((east[first] - east[second]) / 2) ** 2
+    )
     distances_km = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine))
     residuals = rows.total.to_numpy()
     halves = (residuals[first] - residuals[second]) ** 2 / 2  # in which the event's term cancels
@@ -139,7 +145,9 @@ def _of_one_period(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     shown = (n_pairs >= FEWEST_PAIRS) & (np.arange(n_bins) < len(EDGES_KM) - 1)
     if not shown.any():
         return pd.DataFrame({"distance_km": []})
-    decorrelated = -np.expm1(-3 * np.maximum(means_km, 1e-3) / _RANGES_KM[:, None])  # by range and bin
+    decorrelated = -np.expm1(
+        -3 * np.maximum(means_km, 1e-3) / _RANGES_KM[:, None]
+    )  # by range and bin
 
     def estimates(kept: Mask) -> Array:
         both = kept[first] & kept[second]
@@ -150,7 +158,9 @@ def _of_one_period(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
             semivariances = sums / n
             # Near bins say most of the range, and have few pairs.
             weights = shown * n / np.maximum(means_km, 1)
-            misfits = np.nansum(weights * (semivariances - sills[:, None] * decorrelated) ** 2, axis=1)
+            misfits = np.nansum(
+                weights * (semivariances - sills[:, None] * decorrelated) ** 2, axis=1
+            )
             best = misfits.argmin()
             return np.append(1 - semivariances[shown] / sills[best], np.log(_RANGES_KM[best]))
 
@@ -177,12 +187,14 @@ def _pairs(rows: pd.DataFrame) -> Array:
     return np.hstack([own[np.array(np.triu_indices(len(own), 1))] for own in by_event])
 
 
-def _rows_by_event(events: Array) -> list[Array]:
+def _rows_by_event(events: NDArray[Any]) -> list[NDArray[np.intp]]:
     order = np.argsort(events, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(events[order])) + 1)
 
 
-def _with_interval(estimator: Callable[[Mask], Array], records: pd.DataFrame, notes: list[str]) -> Array:
+def _with_interval(
+    estimator: Callable[[Mask], Array], records: pd.DataFrame, notes: list[str]
+) -> Array:
     """The estimate and the ends of its 95% interval, by jackknives that leave out blocks in turn.
 
     Records are alike within an event and within a site, so the variance is that by events, plus
@@ -197,7 +209,11 @@ def _with_interval(estimator: Callable[[Mask], Array], records: pd.DataFrame, no
         blocks = np.random.default_rng(0).permutation(len(levels))[codes] % n
         fewest = min(fewest, n)
         with np.errstate(all="ignore"):
-            variances.append((n - 1) * np.var([estimator(blocks != k) for k in range(n)], axis=0) if n > 2 else np.nan)
+            variances.append(
+                (n - 1) * np.var([estimator(blocks != k) for k in range(n)], axis=0)
+                if n > 2
+                else np.nan
+            )
     if (n_events := records.event_id.nunique()) < _FEWEST_EVENTS:
         lack = "there are no intervals" if n_events < 3 else "the intervals are rough"
         notes.append(f"{lack}: the correlations rest on {n_events} events")

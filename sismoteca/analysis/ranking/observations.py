@@ -147,7 +147,8 @@ def _spectral_columns(
         stem = "pga" if measure == PSA else measure.stem
         names = [f"{stem}_{component}_{measure.unit}"]
         names += [f"{stem}_{measure.unit}"] * (component == "rotd50" or "component" not in flatfile)
-        found = {0.0: name for name in reversed(names) if name in flatfile}
+        if peaks := [name for name in names if name in flatfile]:
+            found[0.0] = peaks[0]
     for name in flatfile.columns if measure.axis else ():
         if (period_s := measure.period_of(str(name))) is not None:
             found[period_s] = name

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sismoteca.analysis.axes import plain_log_ticks
-from sismoteca.analysis.ranking.trends import PANELS, Panel, binned, line, points
 from sismoteca.analysis.models.measures import unnamed
+from sismoteca.analysis.ranking.trends import PANELS, Panel, binned, line, points
 from sismoteca.errors import SismotecaError
 
 SIGNIFICANT_P = 0.1  # as Bastías 2016, §5.3

@@ -7,13 +7,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import pandas as pd
-
 from sismoteca.analysis.conversions import Conversion
-from sismoteca.analysis.models.model import checked_periods
-from sismoteca.analysis.ranking.observations import Observations, observations_of
 from sismoteca.analysis.fitting.sources import TableLike, as_frame, with_measure
 from sismoteca.analysis.models.measures import PSA, Measure
+from sismoteca.analysis.models.model import checked_periods
+from sismoteca.analysis.ranking.observations import Observations, observations_of
 from sismoteca.archive.flatfile import wide_flatfile
 from sismoteca.archive.opening import ArchiveLike, reading
 from sismoteca.archive.query import run_query
@@ -22,7 +20,16 @@ from sismoteca.errors import SismotecaError
 from sismoteca.io.tables.frames import read_frame
 from sismoteca.io.writers.tables import to_frame
 
-_LABELS = ("record_id", "event_id", "station_id", "site_id", "network", "station", "source_id", "flags")
+_LABELS = (
+    "record_id",
+    "event_id",
+    "station_id",
+    "site_id",
+    "network",
+    "station",
+    "source_id",
+    "flags",
+)
 
 
 @dataclass(frozen=True)

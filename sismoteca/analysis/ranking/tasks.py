@@ -51,7 +51,9 @@ def sigmas(
     return table
 
 
-def correlations(model: ModelLike, archive: ArchiveLike, wanted: Wanted, between: str) -> pd.DataFrame:
+def correlations(
+    model: ModelLike, archive: ArchiveLike, wanted: Wanted, between: str
+) -> pd.DataFrame:
     if between not in ("periods", "sites"):
         raise SismotecaError(f"correlations are between periods or sites, not {between!r}")
     notes: list[str] = []
@@ -64,7 +66,9 @@ def correlations(model: ModelLike, archive: ArchiveLike, wanted: Wanted, between
     return table
 
 
-def rank(models: Any, archive: ArchiveLike, wanted: Wanted, published: bool, folds: int) -> pd.DataFrame:
+def rank(
+    models: Any, archive: ArchiveLike, wanted: Wanted, published: bool, folds: int
+) -> pd.DataFrame:
     notes: list[str] = []
     table = comparison.rank(*_entered(models, archive, wanted, published, folds, notes), notes)
     _say(notes)
@@ -72,9 +76,13 @@ def rank(models: Any, archive: ArchiveLike, wanted: Wanted, published: bool, fol
     return table
 
 
-def trellis(models: Any, archive: ArchiveLike, published: bool, scenarios: dict[str, Any]) -> pd.DataFrame:
+def trellis(
+    models: Any, archive: ArchiveLike, published: bool, scenarios: dict[str, Any]
+) -> pd.DataFrame:
     notes: list[str] = []
-    found = [c.model for c in contenders(models, archive, published, scenarios.pop("measure", None))]
+    found = [
+        c.model for c in contenders(models, archive, published, scenarios.pop("measure", None))
+    ]
     asked = scenarios.get("periods"), scenarios.pop("frequencies", None)
     scenarios["periods"] = found[0].measure.periods_asked(*asked)
     scenarios["conversion"] = _conversion(scenarios.get("conversion"), archive)

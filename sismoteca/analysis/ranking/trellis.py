@@ -115,9 +115,7 @@ def trellis(models: Sequence[Model], scenarios: Scenarios, notes: list[str]) -> 
         said: list[str] = []
         component = model.component if measure == EAS else scenarios.component
         periods = model.periods_s if against == "period_s" else periods_s
-        found = predicted(
-            model, grid, periods, component, said, conversion=scenarios.conversion
-        )
+        found = predicted(model, grid, periods, component, said, conversion=scenarios.conversion)
         if against == "distance_km":  # the other grids would say much the same
             notes += [note for note in said if "outside it in" not in note]
         elif against == "mw":

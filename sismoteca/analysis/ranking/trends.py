@@ -40,7 +40,9 @@ def points(residuals: pd.DataFrame, panel: Panel) -> pd.DataFrame:
     )
     if panel.unit != "record_id":
         # Imported rows of one event or station may disagree on its magnitude or Vs30.
-        both = both.groupby(residuals[panel.unit if panel.unit in residuals else "station_id"]).median()
+        both = both.groupby(
+            residuals[panel.unit if panel.unit in residuals else "station_id"]
+        ).median()
     both = both.dropna()
     return both[both.x > 0] if panel.logarithmic else both
 

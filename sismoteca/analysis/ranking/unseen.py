@@ -12,8 +12,8 @@ from sismoteca.analysis.fitting import Fit, FitData, as_model, fit_rows
 from sismoteca.analysis.fitting.summary import labels
 from sismoteca.analysis.models import Estimate, Model, Prediction, evaluate
 from sismoteca.analysis.models.measures import EAS
-from sismoteca.analysis.models.scenarios import Mask
 from sismoteca.analysis.models.model import SAME_PERIOD
+from sismoteca.analysis.models.scenarios import Mask
 from sismoteca.errors import SismotecaError
 
 _SEED = 0
@@ -41,7 +41,11 @@ def unreproduced(fit: Fit, records: pd.DataFrame, periods_s: list[float]) -> str
         own = getattr(given, name)
         gaps = np.nan_to_num(np.abs(own - getattr(again, name)), nan=np.inf)[np.isfinite(own)]
         if gaps.max(initial=0) > _SAME_LN:
-            rows = "its own rows" if fit.rows is not None else "these records, for want of its own rows,"
+            rows = (
+                "its own rows"
+                if fit.rows is not None
+                else "these records, for want of its own rows,"
+            )
             return f"a refit to {rows} gives {words} up to {gaps.max():.2g} away, in natural logs"
     return None
 
@@ -69,7 +73,9 @@ def unseen(fit: Fit, folds: int, records: pd.DataFrame, periods_s: list[float]) 
         return replace(whole, warnings=tuple(notes))
 
     pool = _pool(fit, model, records[seen], events[seen])
-    dealt = sorted(fit.event_ids if fit.rows is not None and fit.event_ids else set(pool.events.dropna()))
+    dealt = sorted(
+        fit.event_ids if fit.rows is not None and fit.event_ids else set(pool.events.dropna())
+    )
     refitted_to = "the others"
     if fit.rows is None:
         refitted_to = "these records of the others, since it does not hold its own rows"
@@ -100,7 +106,9 @@ def unseen(fit: Fit, folds: int, records: pd.DataFrame, periods_s: list[float]) 
             array[rows] = getattr(found, name)
     for cause, numbers in failed.items():
         which = f"{', '.join(map(str, numbers))} of {folds}"
-        notes.append(f"{model.name} FAILED in fold {which}, whose records no model is scored on: it {cause}")
+        notes.append(
+            f"{model.name} FAILED in fold {which}, whose records no model is scored on: it {cause}"
+        )
     uncovered = [not model.covers(period_s) for period_s in periods_s]
     values["ln_median"][:, uncovered] = np.nan
     return replace(whole, **values, warnings=tuple(notes))
@@ -120,7 +128,9 @@ class _Pool:
         if self.fit.periods[0].period_s is not None:
             own_s = [each.period_s or 0.0 for each in self.fit.periods]
             # Smoothing makes each period depend on all the others.
-            places = list(map(by.on_axis, own_s if specification.smooth else self.needed_s(periods_s)))
+            places = list(
+                map(by.on_axis, own_s if specification.smooth else self.needed_s(periods_s))
+            )
             periods, frequencies = (None, places) if by == EAS else (places, None)
             specification = replace(specification, periods=periods, frequencies=frequencies)
         kept = self.rows[~self.events.isin(left_out).to_numpy()]
@@ -152,7 +162,10 @@ def _pool(fit: Fit, model: Model, records: pd.DataFrame, events: pd.Series) -> _
             f"it is of {model.component} and holds no rows, so it cannot be refitted "
             f"to these of {min(others)}: rank it on its own component, or store it in the archive"
         )
-    if "record_id" in records and (own := records["record_id"].isin(fit.record_ids).to_numpy()).any():
+    if (
+        "record_id" in records
+        and (own := records["record_id"].isin(fit.record_ids).to_numpy()).any()
+    ):
         records, events = records[own], events[own]
     # The records have been chosen already, so synthetic ones among them are meant.
     anew = replace(fit, specification=replace(fit.specification, synthetic=True), source=FitData())

@@ -12,15 +12,15 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from sismoteca import __version__
+from sismoteca.analysis.fitting.plots import plot_fit
 from sismoteca.analysis.fitting.results import Fit
 from sismoteca.analysis.models import Model
-from sismoteca.analysis.fitting.plots import plot_fit
-from sismoteca.analysis.ranking.notes import gravest_first
 from sismoteca.analysis.models.measures import PSA
 from sismoteca.analysis.models.scenarios import numbers, texts
 from sismoteca.analysis.ranking import comparison_plots as comparisons
 from sismoteca.analysis.ranking import residuals
 from sismoteca.analysis.ranking.comparison import rank
+from sismoteca.analysis.ranking.notes import gravest_first
 from sismoteca.analysis.ranking.observations import Observations, distances_km
 from sismoteca.analysis.ranking.predictions import Contender
 from sismoteca.analysis.ranking.residual_plots import SIGNIFICANT_P, plot_residuals
@@ -149,7 +149,11 @@ def _fit(name: str, fit: Fit, observations: Observations) -> dict[str, Any]:
         {"period_s": p.period_s, "n_records": p.n_records, "n_events": p.n_events, **p.sigmas}
         for p in fit.periods
     )
-    kinds = {"coefficients": len(fit.periods) > 1, "bootstrap": given.bootstrap, "stability": given.stability}
+    kinds = {
+        "coefficients": len(fit.periods) > 1,
+        "bootstrap": given.bootstrap,
+        "stability": given.stability,
+    }
     shown = [p for p in fit.periods if p.period_s in observations.periods_s] or fit.periods
     return {
         "name": name,

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from sismoteca.analysis.models.measures import EAS, PSA, Measure, unnamed
 from sismoteca.analysis.fitting.results import Fit, PeriodFit
 from sismoteca.analysis.models import Model
+from sismoteca.analysis.models.measures import EAS, PSA, Measure, unnamed
 from sismoteca.analysis.ranking.residual_plots import SIGNIFICANT_P
 
 Layout = Mapping[str, tuple[str, str]]  # heading and format, by column

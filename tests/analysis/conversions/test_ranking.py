@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sismoteca.api.comparing import rank, residuals, trellis
+from sismoteca.api.rank import rank, residuals, trellis
 from sismoteca.errors import SismotecaError
 from tests.analysis.ranking.planted import SIGMA, flatfile, model
 

@@ -1,5 +1,5 @@
 from sismoteca.analysis.ranking.notes import condensed
-from sismoteca.api.comparing import rank
+from sismoteca.api.rank import rank
 from tests.analysis.ranking.planted import flatfile, model
 
 ROWS = flatfile(12, 20)
@@ -23,3 +23,14 @@ def test_many_models_take_a_line_for_each_kind_of_note(caplog):
 def test_the_notes_of_one_model_and_unknown_notes_stay_whole():
     notes = ["a covers PGA, not 1 s", "something else"]
     assert condensed(notes * 2) == notes
+
+
+def test_the_gravest_notes_come_first_and_of_those_the_shortest():
+    notes = [
+        "b is unphysical where it is used: the median falls with magnitude",
+        "b FAILED in fold 3 of 10, whose records no model is scored on: it cannot be fitted",
+        "left out 3 records",
+        "left out 3000 spectral values",
+        "x",
+    ]
+    assert condensed(notes[::-1]) == notes

@@ -6,7 +6,7 @@ import pytest
 from sismoteca.analysis.fitting import Specification, as_model, fit_rows
 from sismoteca.analysis.models import evaluate
 from sismoteca.analysis.ranking.unseen import unseen
-from sismoteca.api.comparing import rank
+from sismoteca.api.rank import rank
 from sismoteca.errors import SismotecaError
 from tests.analysis.ranking.planted import flatfile, model
 
@@ -57,3 +57,25 @@ def test_a_fit_too_small_to_spare_an_event_is_not_ranked():
     rows = ROWS[ROWS.event_id.isin(["e0", "e1"])]
     with pytest.raises(SismotecaError, match="one event_id"):
         rank(fitted(rows, "log(psa_g) ~ log(rrup_km) + (1|event_id)"), data=rows)
+
+
+def test_an_edited_file_is_scored_as_it_stands_beside_the_original_of_its_name(tmp_path, caplog):
+    fit, paths = fitted(ROWS), [tmp_path / "own.json", tmp_path / "edited.json"]
+    fit.name = "mine"
+    paths[0].write_text(fit.to_json())
+    for period in fit.periods:
+        period.coefficients["(Intercept)"] += 2
+    paths[1].write_text(fit.to_json())
+    own, edited = rank(paths, data=ROWS, folds=3)[:2].itertuples()
+    assert (own.model, own.held_out, edited.held_out) == (str(paths[0]), True, False)
+    assert edited.z_mean < -2 and edited.llh > own.llh + 3
+    assert "edited.json is scored as it stands" in caplog.messages[0]
+
+
+def test_each_fold_is_smoothed_over_all_the_periods():
+    rows = ROWS.assign(**{"psa_0.5_g": ROWS.pga_g, "psa_0.7_g": ROWS.pga_g * ROWS.mw})
+    specification = Specification(FORMULA, smooth=True)
+    found = unseen(fit_rows(rows, specification), 12, rows, [0.7]).ln_median
+    own = (rows.event_id == "e0").to_numpy()
+    by_hand = as_model(fit_rows(rows[~own], specification))
+    assert found[own] == pytest.approx(evaluate(by_hand, rows[own], [0.7]).ln_median)

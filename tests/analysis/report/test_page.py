@@ -4,7 +4,7 @@ import pytest
 
 from sismoteca.analysis.fitting import Specification, fit_rows
 from sismoteca.analysis.report.tables import coefficients_table
-from sismoteca.api.comparing import report
+from sismoteca.api.rank import report
 from sismoteca.errors import SismotecaError
 from tests.analysis.ranking.planted import flatfile, model
 
