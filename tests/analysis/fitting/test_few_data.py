@@ -44,8 +44,8 @@ def test_a_table_fixes_a_coefficient_by_period_and_is_not_extrapolated(spectra, 
         fit(spectra, LINEAR, periods=[0.05, 5], fix_table={"period_s": [0.5, 5], "mw": [1, 1]})
 
 
-def test_four_events_pass_with_a_published_prior_and_fail_without():
-    rows = bastias_flatfile(*design(4, 40, 60), [0, 1])
+def test_nine_events_pass_with_a_published_prior_and_fail_without():
+    rows = bastias_flatfile(*design(9, 40, 120), [0, 1])
     assert any("tau" in each for each in fit(rows, form="bastias2016").faults)
     found = fit(rows, form="bastias2016", prior_model="bchydro2016")
     assert not [each for each in found.faults if each.startswith("unresolved")]

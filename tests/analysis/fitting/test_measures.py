@@ -17,7 +17,7 @@ SCENARIO = {"mw": 7, "rrup_km": 100}
 BY_FREQUENCY = pd.concat(
     ROWS.assign(frequency_hz=hz, eas_m_s=np.exp(linear_median(ROWS) + scatter(ROWS, 1)) / hz)
     for hz in (0.3, 3.0)
-)
+).assign(component="eas")
 
 
 @pytest.mark.parametrize("column", ["pgv_cm_s", "arias_m_s", "cav_m_s", "d5_95_s"])

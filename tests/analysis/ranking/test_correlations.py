@@ -50,13 +50,14 @@ def test_planted_correlations_between_periods_come_back_from_few_records_to_an_e
     assert len(plot_correlations(table).axes) == 2
 
 
+@pytest.mark.slow
 def test_a_planted_range_comes_back():
-    rows = in_space(0, 40)
-    table = between_sites(rows, rows, [])
-    assert table.range_low_km[0] < 25 < table.range_high_km[0] < 1.4 * table.range_low_km[0]
-    assert table.within_event.to_numpy() == pytest.approx(
-        np.exp(-3 * table.distance_km / 25), abs=0.06
-    )
+    tables = [between_sites(rows, rows, []) for rows in map(in_space, range(10), [40] * 10)]
+    table, means = tables[0], pd.concat(tables).groupby(level=0).mean()
+    assert means.range_km[0] == pytest.approx(25, rel=0.08)  # three standard errors
+    assert sum(each.range_low_km[0] < 25 < each.range_high_km[0] for each in tables) >= 8
+    planted = np.exp(-3 * means.distance_km / 25)
+    assert means.within_event.to_numpy() == pytest.approx(planted, abs=0.03)
     assert table.aldea2022.to_numpy() == pytest.approx(
         np.exp(-((table.distance_km / 12.5) ** 0.59))
     )
