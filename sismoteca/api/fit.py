@@ -120,6 +120,7 @@ class FitMethods(ArchiveBase):
         component: str | None = None,
         damping: float | None = None,
         all_rows: bool = False,
+        dataset: str | None = None,
         name: str | None = None,
         replace: bool = False,
         workers: int | None = None,
@@ -143,6 +144,8 @@ class FitMethods(ArchiveBase):
             Those of `psa_g`; by default, "rotd50" and 0.05.
         all_rows
             Take every record, not one for each event and site.
+        dataset
+            Take this dataset's rows alone, with those that another's would hide.
         name
             Store the fit in the archive under this name. Without it, nothing is stored.
         replace
@@ -165,7 +168,7 @@ class FitMethods(ArchiveBase):
         from sismoteca.analysis.fitting import FitData, archived
 
         kind: Any = "selection" if sql is None else "query"
-        source = FitData(kind, where, sql, None, release, component, damping, all_rows)
+        source = FitData(kind, where, sql, None, release, component, damping, all_rows, dataset)
         return archived.fit(self._database, formula, settings, source, data, name, replace, workers)
 
     def stored_fit(self, name: str) -> Fit:

@@ -36,8 +36,8 @@ def residuals(
     **wanted
         `data` (a wide flatfile in place of an archive: a file, a data frame or values by column),
         `periods` (in s; 0 is PGA), `measure` (such as "pgv_cm_s"; by default a fit's own, or PSA),
-        `frequencies` (in Hz, for EAS), `component`, `conversion`, `release`, `all_rows` and
-        `synthetic`, as the command's options.
+        `frequencies` (in Hz, for EAS), `component`, `conversion`, `release`, `dataset`,
+        `all_rows` and `synthetic`, as the command's options.
 
     Returns
     -------

@@ -12,6 +12,7 @@ from typer import Option
 
 from sismoteca.cli import state
 from sismoteca.cli.options import (
+    Dataset,
     Format,
     Frequencies,
     Measure,
@@ -78,6 +79,7 @@ def fit(
     component: Annotated[str | None, _text("C", "Of psa_g; by default rotd50.")] = None,
     damping: Annotated[float | None, _text("D", "Of psa_g; by default 0.05.")] = None,
     all_rows: Annotated[bool, Option("--all-rows", help="Not one per event and site.")] = False,
+    dataset: Dataset = None,
     synthetic: Annotated[bool, Option("--synthetic", help="Take synthetic records too.")] = False,
     start: Annotated[list[str] | None, _text("NAME=VALUE", "Fit it, from this value.")] = None,
     fix: Annotated[list[str] | None, _text("NAME=VALUE", "Hold a coefficient.")] = None,
@@ -152,11 +154,12 @@ def fit(
         "seed": seed,
         "workers": workers,
     }
-    check_one_source(where, sql, data, release, all_rows)
+    check_one_source(where, sql, data, release, all_rows, dataset)
     if data is not None and name is None:
         found = fitting.fit(data, formula, **settings)
     else:
         settings |= {"where": where, "sql": sql, "release": release, "all_rows": all_rows}
+        settings["dataset"] = dataset
         with state.open_archive() as archive:
             found = archive.fit(formula, data=data, name=name, replace=replace, **settings)
     if name:

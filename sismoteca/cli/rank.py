@@ -8,6 +8,7 @@ import typer
 
 from sismoteca.cli import state
 from sismoteca.cli.options import (
+    Dataset,
     Format,
     Frequencies,
     Measure,
@@ -72,6 +73,7 @@ def residuals(
     component: Component = None,
     conversion: Conversion = None,
     release: Release = None,
+    dataset: Dataset = None,
     all_rows: AllRows = False,
     synthetic: Synthetic = False,
     data: Data = None,
@@ -90,7 +92,7 @@ def residuals(
     from sismoteca.api import rank as comparing
 
     wanted = _wanted(where, periods, component, conversion, release, all_rows, synthetic, data)
-    wanted |= {"measure": measure, "frequencies": frequencies_of(frequencies)}
+    wanted |= {"measure": measure, "frequencies": frequencies_of(frequencies), "dataset": dataset}
     if correlations:
         if trends:
             raise SismotecaError("give --trends or --correlations, not both")
@@ -119,6 +121,7 @@ def sigmas(
     component: Component = None,
     conversion: Conversion = None,
     release: Release = None,
+    dataset: Dataset = None,
     all_rows: AllRows = False,
     synthetic: Synthetic = False,
     data: Data = None,
@@ -131,7 +134,7 @@ def sigmas(
     from sismoteca.api import rank as comparing
 
     wanted = _wanted(where, periods, component, conversion, release, all_rows, synthetic, data)
-    wanted |= {"measure": measure, "frequencies": frequencies_of(frequencies)}
+    wanted |= {"measure": measure, "frequencies": frequencies_of(frequencies), "dataset": dataset}
     table = comparing.sigmas(
         model,
         subsets=pairs(subset, "NAME=SQL"),
@@ -152,6 +155,7 @@ def rank(
     component: Component = None,
     conversion: Conversion = None,
     release: Release = None,
+    dataset: Dataset = None,
     all_rows: AllRows = False,
     synthetic: Synthetic = False,
     data: Data = None,
@@ -167,7 +171,7 @@ def rank(
     from sismoteca.api import rank as comparing
 
     wanted = _wanted(where, periods, component, conversion, release, all_rows, synthetic, data)
-    wanted |= {"measure": measure, "frequencies": frequencies_of(frequencies)}
+    wanted |= {"measure": measure, "frequencies": frequencies_of(frequencies), "dataset": dataset}
     table = comparing.rank(models or (), published=published, folds=folds, **wanted)
     show_table(table, file_format, output)
 
@@ -232,6 +236,7 @@ def report(
     component: Component = None,
     conversion: Conversion = None,
     release: Release = None,
+    dataset: Dataset = None,
     all_rows: AllRows = False,
     synthetic: Synthetic = False,
     data: Data = None,
@@ -246,7 +251,7 @@ def report(
     from sismoteca.api import rank as comparing
 
     wanted = _wanted(where, periods, component, conversion, release, all_rows, synthetic, data)
-    wanted |= {"measure": measure, "frequencies": frequencies_of(frequencies)}
+    wanted |= {"measure": measure, "frequencies": frequencies_of(frequencies), "dataset": dataset}
     comparing.report(
         models or (),
         output,

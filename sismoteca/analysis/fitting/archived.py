@@ -37,7 +37,9 @@ def fit(
 ) -> Fit:
     """Of `data`, or else of the archive's rows. It is stored if it has a `name`."""
     specification = specification_of(formula, settings)
-    check_one_source(source.where, source.sql, data, source.release, source.all_rows)
+    check_one_source(
+        source.where, source.sql, data, source.release, source.all_rows, source.dataset
+    )
     if name is not None:
         with database.reader() as connection:
             fits.FITS.check_name(connection, name, replace, reserved=MODELS)

@@ -27,7 +27,7 @@ from sismoteca.analysis.regression import formula_columns
 from sismoteca.archive.flatfile import grids_of, wide_flatfile
 from sismoteca.archive.query import run_query
 from sismoteca.archive.rows import column
-from sismoteca.archive.selection import Selection, find_release
+from sismoteca.archive.selection import Selection, check_datasets, find_release
 from sismoteca.errors import SismotecaError
 from sismoteca.io.tables.frames import read_frame
 from sismoteca.io.writers.tables import to_frame
@@ -144,7 +144,9 @@ def _selected(
         0.05 if source.damping is None else source.damping,
         all_rows=source.all_rows,
         release=source.release,
+        dataset=source.dataset,
     )
+    check_datasets(connection, selection)
     if source.release:
         find_release(connection, source.release)
     if selection.component != "rotd50" and specification.mentions("pga_g"):

@@ -148,6 +148,7 @@ class FitData:
     component: str | None = None
     damping: float | None = None
     all_rows: bool = False
+    dataset: str | None = None
 
 
 def specification_of(formula: str | None, settings: dict[str, Any]) -> Specification:
@@ -209,9 +210,16 @@ def _by_period(given: Any) -> dict[str, list[list[float]]]:
 
 
 def check_one_source(
-    where: str | None, sql: str | None, data: object, release: str | None, all_rows: bool
+    where: str | None,
+    sql: str | None,
+    data: object,
+    release: str | None,
+    all_rows: bool,
+    dataset: str | None,
 ) -> None:
     if sum(each is not None for each in (where, sql, data)) > 1:
         raise SismotecaError("give one of --where, --sql and --data")
     if data is not None and (release or all_rows):
         raise SismotecaError("--release and --all-rows choose from the archive, not from --data")
+    if dataset and (data is not None or sql is not None):
+        raise SismotecaError("--dataset chooses from the flatfile, not from --data or --sql")

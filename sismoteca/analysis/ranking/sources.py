@@ -15,7 +15,7 @@ from sismoteca.analysis.ranking.observations import Observations, observations_o
 from sismoteca.archive.flatfile import wide_flatfile
 from sismoteca.archive.opening import ArchiveLike, reading
 from sismoteca.archive.query import run_query
-from sismoteca.archive.selection import Selection
+from sismoteca.archive.selection import Selection, check_datasets
 from sismoteca.errors import SismotecaError
 from sismoteca.io.tables.frames import read_frame
 from sismoteca.io.writers.tables import to_frame
@@ -46,11 +46,13 @@ class Wanted:
     data: TableLike | None = None
     measure: str | None = None  # by default, that of the models
     frequencies: Sequence[float] | None = None  # in Hz, in place of periods
+    dataset: str | None = None
 
     def __post_init__(self) -> None:
-        if self.data is not None and (self.where or self.release or self.all_rows):
+        if self.data is not None and (self.where or self.release or self.all_rows or self.dataset):
             raise SismotecaError(
-                "--where, --release and --all-rows select from an archive, not from --data"
+                "--where, --dataset, --release and --all-rows select from an archive, "
+                "not from --data"
             )
         if self.periods is not None:
             checked_periods(self.periods)
@@ -62,6 +64,7 @@ class Wanted:
             periods_s=None if self.periods is None else sorted(set(self.periods)),
             all_rows=self.all_rows,
             release=self.release,
+            dataset=self.dataset,
         )
 
 
@@ -83,11 +86,13 @@ def observe(
         periods_s = periods_s or list(usual_periods_s)
         selection = replace(wanted, periods=periods_s if measure == PSA else [0]).selection()
         with reading(archive) as connection:
+            check_datasets(connection, selection)
             flatfile = to_frame(wide_flatfile(connection, selection))
             if measure != PSA:
                 flatfile = with_measure(connection, selection, flatfile, measure, periods_s)
         source = "flatfile_all" if wanted.all_rows else "flatfile"
         source += f" of the release {wanted.release}" if wanted.release else ""
+        source += f" of the dataset {wanted.dataset}" if wanted.dataset else ""
         source += f" where {wanted.where}" if wanted.where else ""
     return observations_of(
         flatfile,
