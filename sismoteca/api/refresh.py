@@ -28,9 +28,9 @@ class RefreshMethods(ArchiveBase):
         kind
             "folder", "fdsn" for a data centre, "csn" for the CSN's site, or the preset "chile".
         location
-            The folder, the service's address, or a centre's short name such as "USGS".
+            The folder, or the site's URL.
         **options
-            Those of `sources add`, such as `name`, `start` (UTC) and `min_magnitude`.
+            Those of `source add`, such as `name`, `start` (UTC) and `min_magnitude`.
 
         Examples
         --------

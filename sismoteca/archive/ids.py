@@ -7,8 +7,8 @@ from sismoteca.errors import SismotecaError
 from sismoteca.io.parsing.channels import code_key, split_network
 
 _BY_OTHER_NAME = {
-    "event": """SELECT DISTINCT event_id FROM store.event_report
-        WHERE aliases @> ARRAY[CAST(:name AS text)] AND event_id IS NOT NULL""",
+    "event": """SELECT DISTINCT event_id FROM store.event_report JOIN store.event USING (event_id)
+        WHERE aliases @> ARRAY[CAST(:name AS text)] AND NOT retired""",
     "station": """SELECT DISTINCT station_id FROM store.station_claim WHERE station_id IS NOT NULL
         AND (code_key = :key OR (code_key = :bare_key AND network = :network))""",
 }

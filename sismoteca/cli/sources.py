@@ -21,7 +21,9 @@ Name = Annotated[Text, typer.Option(help="By default, after the folder or the ho
 Overdue = Annotated[
     Text, typer.Option(metavar="TIME", help="Without a success, before `status` fails: 1d.")
 ]
-Start = Annotated[Text, typer.Option(metavar="DATE", help="UTC. By default, 30 days ago.")]
+Start = Annotated[
+    Text, typer.Option(metavar="DATE", help="UTC. By default, 30 days ago; for the CSN, all.")
+]
 End = Annotated[Text, typer.Option(metavar="DATE", help="UTC. By default, none.")]
 Region = Annotated[
     Text, typer.Option(metavar="S,N,W,E", help="Of epicentres, in degrees; or chile, or world.")
@@ -86,6 +88,10 @@ def fdsn(
     ] = None,
     networks: Annotated[Text, typer.Option(help="Such as C,C1. By default, all.")] = None,
     channels: Annotated[Text, typer.Option(help="By default, HN?,HL?.")] = None,
+    credentials: Annotated[
+        Text,
+        typer.Option(metavar="FILE", help="Holds USER:PASSWORD or a token, for restricted data."),
+    ] = None,
     waveforms: Waveforms = None,
     revisit: Revisit = None,
     pause: Pause = None,

@@ -24,7 +24,7 @@ _EVENTS = """SELECT e.*, v.aliases FROM store.event e JOIN events v USING (event
     WHERE event_id = ANY(:ids) ORDER BY array_position(:ids, event_id)"""
 _CLAIMS = """SELECT c.*, p.event_id, f.name AS file_name FROM store.{table} c
     JOIN store.event_report p USING (report_id) JOIN store.raw_file f USING (sha256)
-    WHERE p.event_id = ANY(:ids)
+    WHERE p.event_id = ANY(:ids) AND NOT p.superseded
     ORDER BY p.kind, f.modified_at DESC, sha256, p.position, c.position"""
 
 

@@ -1,6 +1,5 @@
 """The ingest job: read files, store them, and derive what became stale."""
 
-import hashlib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -99,7 +98,7 @@ def take_inputs(
         for item in items:
             if isinstance(item, BadFile):
                 report.refusals.append(str(item))
-            elif (sha256 := hashlib.sha256(item.data).hexdigest()) in under_way:
+            elif (sha256 := item.sha256) in under_way:
                 copies.append(item)  # to be compared with its twin once that is stored
             elif sha256 in withdrawn:
                 report.files_known += 1

@@ -6,6 +6,7 @@ Members are read into memory one at a time. Nothing is extracted, so a name is o
 import bz2
 import copy
 import gzip
+import hashlib
 import io
 import lzma
 import os
@@ -18,7 +19,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import IO, Any, overload
 
@@ -58,6 +59,10 @@ class Input:
     @property
     def name(self) -> str:
         return self.path.rpartition("/")[2]
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()
 
     @property
     def damping(self) -> float | None:

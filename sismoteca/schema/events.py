@@ -91,6 +91,7 @@ class EventReport(Base):
     tectonic_class: Mapped[str | None]
     updated_at: Mapped[datetime | None]
     synthetic: Mapped[bool]
+    superseded: Mapped[Flag]  # its catalogue has since revised, merged or deleted it
 
 
 class Origin(Base):

@@ -39,6 +39,19 @@ class SourceItem(Base):
     set_aside: Mapped[Flag]  # asking again would only fail again
 
 
+class Listing(Base):
+    """One edition of what a catalogue has of an earthquake. It outlives the source that asked."""
+
+    __tablename__ = "listing"
+
+    key: Mapped[str] = mapped_column(primary_key=True)  # the catalogue's id of the earthquake
+    catalogue: Mapped[str] = mapped_column(primary_key=True)  # its URL; "" if that is not known
+    part: Mapped[str] = mapped_column(primary_key=True)  # entry, detail or rupture
+    sha256: Mapped[str] = mapped_column(primary_key=True, index=True)
+    position: Mapped[int]
+    current: Mapped[Flag]
+
+
 class Arrival(Base):
     """A file that a refresh brought, until its new earthquakes have been announced."""
 

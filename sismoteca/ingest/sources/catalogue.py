@@ -2,15 +2,17 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from itertools import pairwise
+from typing import Protocol
 
 from sismoteca.archive.rows import fingerprint
 from sismoteca.errors import BadFile
 from sismoteca.ingest.sources.client import RequestFailed, TooLarge
-from sismoteca.ingest.sources.ledger import Item, Ledger, storable
+from sismoteca.ingest.sources.ledger import Item, Ledger, records_topic, storable
+from sismoteca.ingest.sources.listings import PARTS, Edition
 from sismoteca.ingest.sources.options import DAY_S, Options, iso
 from sismoteca.io.contents import EventReport
 from sismoteca.io.inputs import Input
@@ -19,9 +21,11 @@ from sismoteca.io.inputs import Input
 MAGNITUDE_MARGIN = 0.5
 
 _LATEST_ALWAYS_ASKED = 300
-_SWEEP_EVERY_S = 7 * DAY_S
+_SWEEP_EVERY_S = {"fdsn": 7 * DAY_S, "csn": DAY_S}  # the CSN lists most earthquakes late
 _LONGEST_WINDOW_S = 366 * DAY_S
 _NEIGHBOURS_S = 180.0
+_SOUGHT_WITHIN_S = 600.0  # of the time that a missing earthquake had
+_MOST_GONE_AT_ONCE = 10  # more, if they are also most of the list, mean a fault of the service
 
 Window = tuple[float, float]  # both ends belong to it
 
@@ -57,14 +61,26 @@ class Quake:
 Ask = Callable[[float, float], list[Entry]]
 
 
-def update_catalogue(ledger: Ledger, ask: Ask) -> None:
-    options, now_s = ledger.source.options, float(math.ceil(time.time()))
+class Catalogue(Protocol):
+    def events(self, start_s: float, end_s: float) -> list[Entry]:
+        """Those in the source's region and above its floor."""
+
+    def events_near(self, quake: Quake, within_s: float, *, none_listed: bool) -> list[Entry]:
+        """Of any place and size. `none_listed` says that the last search found nothing at all."""
+
+
+def update_catalogue(ledger: Ledger, catalogue: Catalogue) -> None:
+    now_s = float(math.ceil(time.time()))
     windows, progress = _plan(ledger, now_s)
     entries: list[Entry] = []
     owed: dict[Window, str] = {}
     for window in windows:
-        _gather(ask, window, entries, owed)
-    _keep(ledger, entries, options)
+        _gather(catalogue.events, window, entries, owed)
+    gone = _gone(ledger, catalogue, windows, entries, owed)
+    following = ledger.item("catalogue", "events").state.get("selection") == progress["selection"]
+    _keep(ledger, entries, now_s, late=following)
+    for quake in gone:
+        _retire(ledger, quake)
     # One item holds both, so that the cursor never passes a window that is not yet owed.
     failures = [f"events of {iso(a)} to {iso(b)}: {cause}" for (a, b), cause in owed.items()]
     ledger.failures += failures
@@ -73,8 +89,9 @@ def update_catalogue(ledger: Ledger, ask: Ask) -> None:
 
 
 def known_quakes(ledger: Ledger) -> list[Quake]:
-    """Newest first."""
-    quakes = (Quake(**item.state["quake"]) for item in ledger.recall("event").values())
+    """Those that the catalogue still lists, newest first."""
+    states = (item.state for item in ledger.recall("event").values())
+    quakes = (Quake(**state["quake"]) for state in states if not state.get("gone"))
     return sorted(quakes, key=lambda quake: (-quake.time_s, quake.key))
 
 
@@ -106,7 +123,7 @@ def _plan(ledger: Ledger, now_s: float) -> tuple[list[Window], dict[str, object]
     if (
         ledger.thorough
         or earlier.get("selection") != selection
-        or now_s - earlier["swept_s"] > _SWEEP_EVERY_S
+        or now_s - earlier["swept_s"] > _SWEEP_EVERY_S[ledger.source.kind]
     ):
         edges = [*range(int(start_s), int(end_s), int(_LONGEST_WINDOW_S)), end_s]
         return list(pairwise(edges)), progress
@@ -145,30 +162,131 @@ def _gather(ask: Ask, window: Window, entries: list[Entry], owed: dict[Window, s
             _gather(ask, (middle, last), entries, owed)
 
 
-def _keep(ledger: Ledger, entries: list[Entry], options: Options) -> None:
+def _gone(
+    ledger: Ledger,
+    catalogue: Catalogue,
+    windows: list[Window],
+    entries: list[Entry],
+    owed: dict[Window, str],
+) -> list[Quake]:
+    """Those that were deleted, or merged into others. Services tell that only by their absence.
+
+    Each is sought once more without limits, and joins `entries` if it was only revised past one.
+    """
+
+    def among(quake: Quake, spans: Iterable[Window]) -> bool:
+        return any(first <= quake.time_s <= last for first, last in spans)
+
+    def absent(quake: Quake, keys: set[str], listed: list[Entry]) -> bool:
+        unread = (entry.text for entry in listed if not entry.report)
+        return quake.key not in keys and not any(quake.key.encode() in text for text in unread)
+
+    options = ledger.source.options
+    asked = replace(options, min_magnitude=options.min_magnitude - MAGNITUDE_MARGIN)
+    expected = [
+        quake
+        for quake in known_quakes(ledger)
+        if is_wanted(quake, asked) and among(quake, windows) and not among(quake, owed)
+    ]
+    keys = _keys(entries)
+    missing = [quake for quake in expected if absent(quake, keys, entries)]
+    if len(missing) > max(_MOST_GONE_AT_ONCE, len(expected) / 2) and not ledger.thorough:
+        ledger.failures.append(
+            f"{len(missing)} of {len(expected)} known earthquakes are no longer listed: the "
+            "service may have changed. If they were deleted, `refresh --everything` retires them"
+        )
+        return []
+    gone, none_listed = [], not entries
+    for quake in missing:
+        try:
+            near = catalogue.events_near(quake, _SOUGHT_WITHIN_S, none_listed=none_listed)
+        except (RequestFailed, BadFile) as error:
+            owed[math.floor(quake.time_s) - _NEIGHBOURS_S, math.ceil(quake.time_s)] = str(error)
+            continue
+        entries += near
+        if absent(quake, _keys(near), near):
+            gone.append(quake)
+    return gone
+
+
+def _keys(entries: list[Entry]) -> set[str]:
+    return {quake_of(entry.report).key for entry in entries if entry.report}
+
+
+def _retire(ledger: Ledger, quake: Quake) -> None:
+    # Should it come back, all is asked anew.
+    ledger.note(Item("event", quake.key, {"quake": asdict(quake), "gone": True}))
+    for part in PARTS:
+        ledger.adopt(Edition(quake.key, part, None))
+    ledger.forgive(records_topic(quake.key))
+    for topic in ("stations of", "products of"):
+        ledger.note(Item(topic, quake.key))
+
+
+def _keep(ledger: Ledger, entries: list[Entry], now_s: float, late: bool) -> None:
+    """`late`: the catalogue was read before, so one that is not known is news, however old."""
     known, now = ledger.recall("event"), datetime.now(UTC)
     kept: dict[str, tuple[Quake, Entry]] = {}  # by key: one on a boundary comes twice
     for entry in entries:
         if entry.report is None:
             _keep_unreadable(ledger, entry, now)
-        elif (quake := quake_of(entry.report)).key in known or is_wanted(quake, options):
+        elif (quake := quake_of(entry.report)).key in known or is_wanted(
+            quake, ledger.source.options
+        ):
             kept[quake.key] = quake, entry
-    brought = {name.partition("_")[0]: name for name in ledger.brought_before_a_kill()}
+    brought = ledger.brought_before_a_kill()
     for group in _neighbours(sorted(kept.values(), key=lambda each: (each[0].time_s, each[0].key))):
-        items = [
-            Item("event", quake.key, {"quake": asdict(quake), "digest": _digest(entry)})
-            for quake, entry in group
-        ]
-        if all(item.state == ledger.item("event", item.key).state for item in items):
-            continue
-        first, layout = group[0][0], group[0][1].layout
-        data = layout.head + b"".join(entry.text for _, entry in group) + layout.tail
-        stem = f"event-{iso(first.time_s).replace(':', '')}"
-        name = f"{stem}_{fingerprint([item.state for item in items])[:12]}{layout.suffix}"
-        if brought.get(stem) != name:  # else it is there, perhaps with another time stamped on it
-            ledger.take([Input(f"{ledger.source.name}/{name}", data, now)], len(data))
-        for item in items:
-            ledger.note(item)
+        keys = [quake.key for quake, _ in group]
+        digests = [_digest(entry) for _, entry in group]
+        before = [ledger.item("event", key).state for key in keys]
+        changed = any(
+            state.get("digest") != digest or not set(keys) <= {key, *state.get("beside", ())}
+            for key, digest, state in zip(keys, digests, before, strict=True)
+        )
+        sha256 = _take(ledger, group, digests, brought, now) if changed else None
+        for position, ((quake, entry), earlier) in enumerate(zip(group, before, strict=True)):
+            state = earlier | _marks(entry, now_s)
+            if changed:
+                ledger.adopt(Edition(quake.key, "entry", sha256, position))
+                state["beside"] = [key for key in keys if key != quake.key]
+            if earlier.get("digest") != digests[position]:
+                # Its detail repeats the solution that is now revised.
+                ledger.adopt(Edition(quake.key, "detail", None))
+                state |= {"quake": asdict(quake), "digest": digests[position], "gone": False}
+                state["edition"] = earlier.get("edition", 0) + 1
+            if late and not earlier:
+                state["found_s"] = now_s
+            if state != earlier:
+                ledger.note(Item("event", quake.key, state))
+
+
+def _marks(entry: Entry, asked_s: float) -> dict[str, object]:
+    """What tells whether the USGS has products for it, and whether they have changed."""
+    assert entry.report
+    marks: dict[str, object] = {}
+    if b"anss.org/xmlns" in entry.text or b"earthquake.usgs.gov" in entry.text:
+        marks["comcat"] = True
+    updated_at = entry.report.updated_at
+    if updated_at and updated_at.timestamp() < asked_s - 1:  # else it is the time of the reply
+        marks["updated_s"] = updated_at.timestamp()
+    return marks
+
+
+def _take(
+    ledger: Ledger,
+    group: list[tuple[Quake, Entry]],
+    digests: list[str],
+    brought: dict[str, str],
+    now: datetime,
+) -> str:
+    """Gives the SHA-256 of the group's file."""
+    first, layout = group[0][0], group[0][1].layout
+    name = f"event-{iso(first.time_s).replace(':', '')}_{fingerprint(digests)[:12]}{layout.suffix}"
+    if name in brought:  # perhaps with another time stamped on it
+        return brought[name]
+    data = layout.head + b"".join(entry.text for _, entry in group) + layout.tail
+    ledger.take([file := Input(f"{ledger.source.name}/{name}", data, now)], len(data))
+    return file.sha256
 
 
 def _keep_unreadable(ledger: Ledger, entry: Entry, now: datetime) -> None:

@@ -4,15 +4,18 @@ import logging
 import re
 import time
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import UTC
 from email.utils import parsedate_to_datetime
+from functools import partial
+from typing import Any
 
 import httpx
 
 from sismoteca import __version__
-from sismoteca.errors import SismotecaError
+from sismoteca.errors import BadFile, SismotecaError
+from sismoteca.ingest.sources.credentials import Credentials
 from sismoteca.ingest.sources.options import DAY_S, Source, is_loopback, iso
 from sismoteca.io import limits
 
@@ -37,6 +40,10 @@ class RequestFailed(SismotecaError):
 class Refused(RequestFailed):
     """The server understood, and would say the same again."""
 
+    def __init__(self, message: str, status: int | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+
 
 class TooLarge(Refused):
     pass
@@ -47,6 +54,13 @@ class _Unavailable(RequestFailed):
         super().__init__(message)
         self.retry_after_s = retry_after_s
         self.outage = outage  # as against a fault with this one request
+
+
+def lasts(error: SismotecaError) -> bool:
+    """Whether the fault is with the thing that was asked for, and not with the whole service."""
+    if isinstance(error, _Unavailable):
+        return not error.outage
+    return isinstance(error, Refused | BadFile)
 
 
 class Client:
@@ -65,6 +79,7 @@ class Client:
         )
         self._ready_at = 0.0
         self._failures: Counter[str] = Counter()
+        self._faults_in_a_row: Counter[str] = Counter()  # of HTTP 500
         self.not_before_s: dict[str, float] = {}  # by service
 
     def close(self) -> None:
@@ -83,9 +98,11 @@ class Client:
         query: Mapping[str, str] | None = None,
         *,
         form: Mapping[str, str] | None = None,
+        content: bytes | None = None,
+        credentials: Credentials | None = None,
         max_bytes: int | None = None,
     ) -> bytes:
-        """The reply's body, which is empty for "no data". With `form` it is a POST."""
+        """The reply's body, which is empty for "no data". `form` or `content` make it a POST."""
         service, attempt = self._service(url), 0
         if (until_s := self.not_before_s.get(service, 0)) > time.time():
             raise RequestFailed(f"{service} asked to be left alone until {iso(until_s)} UTC")
@@ -95,11 +112,15 @@ class Client:
             time.sleep(max(self._ready_at - time.monotonic(), 0))
             attempt += 1
             try:
-                body = self._follow(url, query, form, max_bytes or MAX_PAGE_BYTES)
+                method = "POST" if form or content else "GET"
+                build = partial(
+                    self._http.build_request, method, url, params=query, data=form, content=content
+                )
+                body = self._follow(url, build, credentials, max_bytes or MAX_PAGE_BYTES)
             except _Unavailable as error:
                 self._back_off(service, error, attempt)
             else:
-                self._failures[service] = 0
+                self._failures[service] = self._faults_in_a_row[service] = 0
                 return body
 
     def _back_off(self, service: str, error: _Unavailable, attempt: int) -> None:
@@ -114,6 +135,8 @@ class Client:
         self._ready_at = max(self._ready_at, time.monotonic() + wait_s)
         if attempt >= self._attempts:
             self._failures[service] += error.outage
+            self._faults_in_a_row[service] += not error.outage
+            error.outage |= self._faults_in_a_row[service] > _FAILURES_THAT_MEAN_DOWN
             raise error
         if wait_s >= 1:
             log.info("%s; trying again in %.0f s.", error, wait_s)
@@ -121,19 +144,23 @@ class Client:
     def _follow(
         self,
         url: str,
-        query: Mapping[str, str] | None,
-        form: Mapping[str, str] | None,
+        build: Callable[[], httpx.Request],
+        credentials: Credentials | None,
         max_bytes: int,
     ) -> bytes:
         try:
-            method = "POST" if form else "GET"
-            request = self._http.build_request(method, url, params=query, data=form)
+            request = build()
+            own_site = request.url.scheme, request.url.netloc
             for _ in range(_MOST_REDIRECTS + 1):
                 self._require_allowed(request.url)
-                response = self._http.send(request, stream=True)
+                at_home = (request.url.scheme, request.url.netloc) == own_site
+                if not at_home and credentials and credentials.kind == "eida":
+                    raise Refused(f"{url} leads to another site, which is not given the token")
+                auth = _authority(credentials) if at_home else None
+                response = self._http.send(request, stream=True, auth=auth)
                 try:
                     if response.next_request is None:
-                        return _body(url, response, max_bytes)
+                        return _body(url, response, max_bytes, quoted=not credentials)
                     request = response.next_request
                 finally:
                     response.close()
@@ -157,7 +184,19 @@ class Client:
         return str(self._own_site or url)
 
 
-def _body(url: str, response: httpx.Response, max_bytes: int) -> bytes:
+def _authority(credentials: Credentials | None) -> Any:
+    def bear(request: httpx.Request) -> httpx.Request:
+        assert credentials
+        request.headers["Authorization"] = f"Bearer {credentials.secret}"
+        return request
+
+    if credentials and credentials.kind == "password":  # FDSN-WS 1.1 prescribes Digest
+        return httpx.DigestAuth(credentials.user, credentials.secret)
+    return bear if credentials and credentials.kind == "bearer" else None
+
+
+def _body(url: str, response: httpx.Response, max_bytes: int, quoted: bool) -> bytes:
+    """A server's words are not `quoted` where they could repeat the credentials."""
     status = response.status_code
     if status == 204:
         return b""
@@ -165,12 +204,16 @@ def _body(url: str, response: httpx.Response, max_bytes: int) -> bytes:
         return _read(url, response, max_bytes)
     start = next(response.iter_bytes(), b"")[:2000].decode(errors="replace")
     words = " ".join(re.sub(r"<[^>]*>|[^ -~]", " ", start).split())
-    message = f"{url}: HTTP {status} {words[:160] or response.reason_phrase}"
+    message = (
+        f"{url}: HTTP {status} {words[:160] * quoted or httpx.codes.get_reason_phrase(status)}"
+    )
     if status in (413, 414) or (status == 400 and _SAYS_TOO_LARGE.search(words)):
         raise TooLarge(message)
     if status in (408, 429) or status >= 500:
         raise _Unavailable(message, _retry_after_s(response), outage=status != 500)
-    raise Refused(message)
+    if status == 401 and not quoted:  # never set aside: the operator must renew them
+        raise RequestFailed(f"{message}: the credentials are wrong, or have expired")
+    raise Refused(message, status)
 
 
 def _read(url: str, response: httpx.Response, max_bytes: int) -> bytes:

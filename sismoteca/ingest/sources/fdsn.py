@@ -11,6 +11,12 @@ from sismoteca.errors import BadFile
 from sismoteca.ingest.sources import replies
 from sismoteca.ingest.sources.catalogue import MAGNITUDE_MARGIN, Entry, Quake
 from sismoteca.ingest.sources.client import Client, RequestFailed, TooLarge
+from sismoteca.ingest.sources.credentials import (
+    Credentials,
+    LoginFailed,
+    login_in,
+    read_credentials,
+)
 from sismoteca.ingest.sources.ledger import Item, Ledger
 from sismoteca.ingest.sources.options import DAY_S, WORLD, Box, Source, iso, plain_boxes
 from sismoteca.ingest.sources.replies import Inventory
@@ -29,11 +35,14 @@ _WHOLE_WITHIN_S = 2.0
 class FdsnCentre:
     def __init__(self, source: Source, client: Client) -> None:
         self._client, self._options = client, source.options
-        self._event_url = f"{source.options.events_url or source.location}/fdsnws/event/1/query"
+        self._event_url = f"{source.catalogue}/fdsnws/event/1/query"
         self._station_url = (
             f"{source.options.stations_url or source.location}/fdsnws/station/1/query"
         )
         self._data_url = f"{source.location}/fdsnws/dataselect/1/query"
+        self._credentials = read_credentials(path) if (path := source.options.credentials) else None
+        if self._credentials and self._credentials.kind != "bearer":
+            self._data_url += "auth"
 
     def is_down(self) -> bool:
         return any(map(self._client.has_given_up, (self._station_url, self._data_url)))
@@ -48,6 +57,10 @@ class FdsnCentre:
                 self._client.fetch(self._event_url, query | _within(box))
             )
         ]
+
+    def events_near(self, quake: Quake, within_s: float, *, none_listed: bool) -> list[Entry]:
+        query = _span(quake.time_s - within_s, quake.time_s + within_s)
+        return replies.event_entries(self._client.fetch(self._event_url, query))
 
     def look(self, visit: Visit) -> None:
         quake = visit.quake
@@ -65,8 +78,8 @@ class FdsnCentre:
                 repi_km = _distance_km(quake, contents)
                 if repi_km <= reach_km and visit.may_ask(item):
                     self._fetch(visit, item, inventory, contents, repi_km)
-                elif item.is_owed:  # no longer within reach
-                    visit.ledger.note(Item(item.topic, item.key, item.state))
+                elif item.is_owed or item.key in visit.second_tries:  # no longer within reach
+                    visit.ledger.note(Item(item.topic, item.key, item.state | {"file": None}))
                 if visit.station(inventory.code).state.get("held_s"):
                     _keep_inventory(visit.ledger, inventory, contents)
             except (RequestFailed, BadFile) as error:
@@ -94,7 +107,7 @@ class FdsnCentre:
             network, station = codes[0] if codes else ("XX", "NONE")
             query = {"network": network, "station": station, "location": "*"}
             query |= {"channel": self._options.channels, **_span(now_s - DAY_S, now_s - DAY_S + 10)}
-            held_s = _seconds_held(self._client.fetch(self._data_url, query))
+            held_s = _seconds_held(self._waveforms(query))
             return f"{len(held_s)} channels of {network}.{station} a day ago"
 
         codes: list[tuple[str, str]] = []
@@ -146,15 +159,26 @@ class FdsnCentre:
             if _matches(each.channel, self._options.channels)
         }
         widened = window != item.state.get("window")
+        again = item.key in visit.second_tries
+        allowed = listed if self._credentials else listed - inventory.closed
         wanted = sorted(
-            name for name in listed - inventory.closed if widened or held_s.get(name, 0) <= enough_s
+            name for name in allowed if widened or again or held_s.get(name, 0) <= enough_s
         )
         data = self._download(inventory, wanted, window) if wanted else b""
         got_s = _seconds_held(data)
-        if grown := {name: s for name, s in got_s.items() if widened or s > held_s.get(name, 0)}:
-            name = f"{inventory.code}.{iso(window[0]).replace(':', '')}.mseed"
-            ledger.take([Input(f"{ledger.source.name}/{name}", data, datetime.now(UTC))], len(data))
-        fetched = Item(item.topic, item.key, {"window": window, "held_s": held_s | grown})
+        grown = {name: s for name, s in got_s.items() if widened or s > held_s.get(name, 0)}
+        name = f"{inventory.code}.{iso(window[0]).replace(':', '')}.mseed"
+        file = Input(f"{ledger.source.name}/{name}", data, datetime.now(UTC))
+        state = {
+            name: item.state[name] for name in ("file", "asked_s", "tries") if name in item.state
+        }
+        if grown or (again and data and file.sha256 != state.get("file")):
+            ledger.take([file], len(data))
+            ledger.renew([file] * again)
+            state = visit.stamp(item, file.sha256)
+        elif again:
+            state = visit.stamp(item, state.get("file"))
+        fetched = Item(item.topic, item.key, state | {"window": window, "held_s": held_s | grown})
         if fetched != item:
             ledger.note(fetched)
 
@@ -167,15 +191,31 @@ class FdsnCentre:
             return earlier
         return [math.floor(p_s - _BEFORE_P_S), math.ceil(end_s + _AFTER_SHAKING_S)]
 
+    def _waveforms(self, query: dict[str, str]) -> bytes:
+        if self._credentials and self._credentials.kind == "eida":
+            self._credentials = self._login(self._credentials)
+        return self._client.fetch(
+            self._data_url, query, credentials=self._credentials, max_bytes=limits.MAX_FILE_BYTES
+        )
+
+    def _login(self, token: Credentials) -> Credentials:
+        """EIDA's centres exchange a signed token for a user and a password that last a day."""
+        url = self._data_url.removesuffix("queryauth") + "auth"
+        try:
+            reply = self._client.fetch(url, content=token.secret.encode(), credentials=token)
+        except RequestFailed as error:
+            raise LoginFailed(f"the EIDA token was not taken: {error}") from None
+        if not (login := login_in(reply.decode(errors="replace"))):
+            raise LoginFailed(f"{url}: the reply to the EIDA token is not a login")
+        return login
+
     def _download(self, inventory: Inventory, names: list[str], window: list[Any]) -> bytes:
         locations, channels = zip(*(name.rsplit(".", 1) for name in names), strict=True)
         query = {"network": inventory.network, "station": inventory.station}
         query["location"] = ",".join(sorted({each or "--" for each in locations}))
         query["channel"] = ",".join(sorted(set(channels)))
         try:
-            return self._client.fetch(
-                self._data_url, query | _span(*window), max_bytes=limits.MAX_FILE_BYTES
-            )
+            return self._waveforms(query | _span(*window))
         except TooLarge:
             first, last = window
             if len(names) > 1:

@@ -36,7 +36,7 @@ _NEW_EVENTS = """
         SELECT p.event_id, min(a.source) AS source
         FROM store.arrival a JOIN store.event_report p USING (sha256)
         WHERE p.kind <> 'imported' GROUP BY 1) new USING (event_id)
-    WHERE NOT EXISTS (
+    WHERE NOT e.retired AND NOT EXISTS (
         SELECT FROM store.event_report p WHERE p.event_id = e.event_id
             AND NOT EXISTS (SELECT FROM store.arrival a WHERE a.sha256 = p.sha256))
     ORDER BY e.origin_time"""
@@ -133,7 +133,11 @@ def check_source(source: Source) -> Iterator[dict[str, Any]]:
         yield outcome("folder", partial(check_folder, source))
         return
     with closing(Client(source, patient=False)) as client:
-        for service, check in _site(source, client).checks().items():
+        try:
+            checks = _site(source, client).checks()
+        except SismotecaError:
+            checks = {"credentials": partial(_site, source, client)}
+        for service, check in checks.items():
             yield outcome(service, check)
 
 
@@ -182,15 +186,22 @@ def _refresh_source(
 def _refresh_site(ledger: Ledger) -> None:
     from sismoteca.ingest.sources.catalogue import update_catalogue
     from sismoteca.ingest.sources.client import Client
+    from sismoteca.ingest.sources.credentials import LoginFailed
+    from sismoteca.ingest.sources.products import update_products
     from sismoteca.ingest.sources.visits import visit_quakes
 
     with closing(Client(ledger.source)) as client:
         asked_to_wait = ledger.item("service", "retry after")
         client.not_before_s = dict(asked_to_wait.state)
         site = _site(ledger.source, client)
-        update_catalogue(ledger, site.events)
-        if ledger.source.options.waveforms:
-            visit_quakes(ledger, site.look, site.is_down)
+        update_catalogue(ledger, site)
+        if ledger.source.kind == "fdsn":
+            update_products(ledger, client)
+        try:
+            if ledger.source.options.waveforms:
+                visit_quakes(ledger, site.look, site.is_down)
+        except LoginFailed as error:
+            ledger.failures.append(str(error))
         if client.not_before_s != asked_to_wait.state:
             ledger.note(Item("service", "retry after", client.not_before_s))
 

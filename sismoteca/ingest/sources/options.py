@@ -16,7 +16,9 @@ Box = tuple[float, float, float, float]  # south, north, west, east
 WORLD: Box = (-90.0, 90.0, -180.0, 180.0)
 REGIONS: dict[str, Box] = {"world": WORLD, "chile": (-57.0, -17.0, -78.0, -66.0)}
 DAY_S = 86400.0
+USGS_URL = "https://earthquake.usgs.gov"
 
+_WITHOUT_EVENTS = ("service.earthscope.org", "service.iris.edu")  # its event service has closed
 _SECONDS = {"s": 1.0, "m": 60.0, "min": 60.0, "h": 3600.0, "d": DAY_S}
 
 
@@ -35,6 +37,7 @@ class Options:
     stations_url: str | None = None
     networks: str = "*"
     channels: str = "HN?,HL?"
+    credentials: str | None = None  # the path of a file that holds them
     waveforms: bool = True
     settle_s: float = 2.0
     flags: dict[str, Any] = field(default_factory=dict)
@@ -61,6 +64,12 @@ class Source:
     kind: str
     location: str
     options: Options
+
+    @property
+    def catalogue(self) -> str:
+        """The site whose earthquakes it takes."""
+        closed = urlsplit(self.location).hostname in _WITHOUT_EVENTS
+        return self.options.events_url or (USGS_URL if closed else self.location)
 
 
 def plain_boxes(box: Box) -> list[Box]:
@@ -123,9 +132,12 @@ def parse_url(url: str) -> str:
     except ValueError:
         sound = False
     if "@" in url:
-        raise SismotecaError("a source's URL cannot hold a password: every reader would see it")
+        raise SismotecaError(
+            "a source's URL cannot hold a password: every reader would see it. "
+            "Put it in a file, and name that with --credentials"
+        )
     if not sound or re.search(r"\s", url.strip()):
-        raise SismotecaError(f"{url!r} is not a URL such as https://service.earthscope.org")
+        raise SismotecaError(f"{url!r} is not a URL such as https://geofon.gfz.de")
     return f"{parts.scheme}://{parts.netloc}{parts.path.partition('/fdsnws')[0].rstrip('/')}"
 
 

@@ -14,21 +14,22 @@ from sqlalchemy import Connection
 from sismoteca.archive.rows import column, execute, fetch, insert_rows
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest.sources import options as parse
-from sismoteca.ingest.sources.options import DAY_S, Options, Source
+from sismoteca.ingest.sources.credentials import checked_path, require_private
+from sismoteca.ingest.sources.options import DAY_S, USGS_URL, Options, Source
 
 CSN_URL = "https://evtdb.csn.uchile.cl"
 DEFAULT_DISTANCE = "4:100,6:300,8:800,9:1000"
 
-_USGS = "https://earthquake.usgs.gov"
+_CSN_START_S = 1262304000.0  # 2010, before the first record on its site
 _PRESETS: dict[str, dict[str, tuple[str, str, dict[str, Any]]]] = {
     "chile": {
         "csn": ("csn", CSN_URL, {}),
         "earthscope": (
             "fdsn",
             "https://service.earthscope.org",
-            {"networks": "C,C1", "events": _USGS},
+            {"networks": "C,C1", "events": USGS_URL},
         ),
-        "geofon": ("fdsn", "https://geofon.gfz.de", {"networks": "CX", "events": _USGS}),
+        "geofon": ("fdsn", "https://geofon.gfz.de", {"networks": "CX", "events": USGS_URL}),
     }
 }
 
@@ -64,6 +65,7 @@ _READERS: dict[str, _Readers] = {
         **_OF_SITES,
         "events": ("events_url", parse.parse_url),
         "stations": ("stations_url", parse.parse_url),
+        "credentials": ("credentials", checked_path),
         "networks": ("networks", lambda value: parse.parse_codes(value, "--networks")),
         "channels": ("channels", lambda value: parse.parse_codes(value, "--channels")),
     },
@@ -120,6 +122,8 @@ def _add(connection: Connection, kind: str, location: str, given: dict[str, Any]
         raise SismotecaError(f"{name} is already the name of {earlier[0].location}")
     overdue_after = given.pop("overdue_after", earlier[0].overdue_after_s if earlier else "1d")
     options = _options(kind, earlier[0].options if earlier else _defaults(kind), given)
+    if options.get("credentials"):
+        require_private(location)
     row = {"name": name, "kind": kind, "location": location, "options": options}
     row["overdue_after_s"] = parse.parse_duration(overdue_after, "--overdue-after")
     insert_rows(connection, "source", [row], key=["name"])
@@ -132,6 +136,8 @@ def _defaults(kind: str) -> dict[str, Any]:
     usual = asdict(Options())
     stored = {field: usual[field] for field, _ in _READERS[kind].values()}
     stored["start_s"] = (time.time() // DAY_S - 30) * DAY_S
+    if kind == "csn":  # it lists most earthquakes months or years late
+        stored["start_s"] = _CSN_START_S
     if kind == "fdsn":  # the CSN lists only the stations that recorded an earthquake
         stored["distance_km"] = parse.parse_distance(DEFAULT_DISTANCE)
     return stored

@@ -1,6 +1,7 @@
 """Rows read field by field, with a bad row refused and the rest kept."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -13,6 +14,7 @@ from sismoteca.io.tables.table import Chunk, Table
 
 Item = TypeVar("Item")
 
+_SUMMARY = re.compile(r"(?:[Ss]ub)?(?:[Tt]otal(?:es|s)?|TOTAL|Promedio|PROMEDIO|Average|Mean):?")
 YES = frozenset({"true", "t", "yes", "y", "1", "1.0", "si", "s", "verdadero"})
 NO = frozenset({"false", "f", "no", "n", "0", "0.0", "falso"})
 
@@ -108,8 +110,11 @@ def read_rows(
     for chunk in table.chunks():
         refused += chunk.refused
         cells = _Cells(chunk, columns, table.decimal_mark)
+        firsts = chunk.texts(0)
         for place, line in enumerate(chunk.lines):
             try:
+                if _SUMMARY.fullmatch(firsts[place]):
+                    raise BadFile(f"the row is a summary of the others, {excerpt(firsts[place])}")
                 items.append(read(Row(cells, place)))
             except BadFile as error:
                 refused.append((line, str(error)))

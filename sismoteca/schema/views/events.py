@@ -11,6 +11,7 @@ _CLAIMANT = {
 _FILE = {
     **plain("p", aliases="The earthquake's ids in that file."),
     "file_name": ("f.name", "The file that holds the claim."),
+    **plain("p", superseded="True if its catalogue has since revised, merged or deleted it."),
 }
 
 _PRECISION = "1 for a time to the second or better, 60 to the minute, 86400 for a date."

@@ -5,6 +5,7 @@
         archive.add_source("fdsn", centre.url, start="2019-01-01")
 
 The centre has no WADL, and answers 400 to any parameter that FDSN-WS 1.1 leaves optional.
+`Usgs` adds that catalogue's detail of one earthquake, and its products.
 """
 
 import hashlib
@@ -18,7 +19,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from fnmatch import fnmatchcase
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from sismoteca.io.examples import Earthquake
 from tests import planted
@@ -39,6 +40,8 @@ _REQUIRED = {
 class Request:
     path: str
     query: dict
+    headers: dict = field(default_factory=dict)
+    body: str = ""
 
     @property
     def service(self):
@@ -66,7 +69,9 @@ class Server:
             def do_GET(self):
                 url = urlsplit(self.path)
                 form = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
-                request = Request(url.path, dict(parse_qsl(url.query or form)))
+                request = Request(
+                    url.path, dict(parse_qsl(url.query or form)), dict(self.headers), form
+                )
                 server.requests.append(request)
                 reply = server.interfere(request) or server.answer(request)
                 with suppress(ConnectionError):  # the client may have been killed
@@ -105,6 +110,9 @@ class Centre(Server):
         self.stations = {}  # StationXML, by network and station
         self.waveforms = []  # the four codes, the first and last time, and miniSEED
         self.most_events = 20_000
+        self.solutions = {}  # by alias: the agency and the magnitude's type, if not XX and Mw
+        self.login = None  # the user and password for queryauth, which alone serves `restricted`
+        self.restricted = set()  # station codes
 
     def plant(self, earthquake, *sites):
         self.events[earthquake.alias] = earthquake
@@ -139,6 +147,14 @@ class Centre(Server):
             self.add_miniseed(path.read_bytes())
 
     def answer(self, request):
+        if request.path.endswith("dataselect/1/queryauth") and self.login:
+            if not _proves(request, *self.login):
+                challenge = 'Digest realm="FDSN", nonce="0123", qop="auth"'
+                return Reply(401, str(request.headers).encode(), {"WWW-Authenticate": challenge})
+            data = self._dataselect(request.query)
+            return Reply(200 if data else 204, data)
+        if request.service == "dataselect" and request.query.get("station") in self.restricted:
+            return Reply(403)
         if request.path not in {f"/fdsnws/{service}/1/query" for service in _REQUIRED}:
             return Reply(404)
         if unknown := request.query.keys() - _REQUIRED[request.service]:
@@ -158,7 +174,8 @@ class Centre(Server):
             return Reply(413, b"Error 413: Request Entity Too Large")
         stamp = f"<creationInfo><creationTime>{_now()}</creationTime></creationInfo>"
         own = stamp if self.stamp_events else ""
-        return quakeml(*(_event_xml(each, own) for each in events), stamp) if events else b""
+        entries = (_event_xml(e, own, *self.solutions.get(e.alias, ())) for e in events)
+        return quakeml(*entries, stamp) if events else b""
 
     def _station(self, query):
         networks = []
@@ -168,6 +185,8 @@ class Centre(Server):
             if _has_codes(query, codes) and _in_box(query, *map(float, place)):
                 if query.get("level", "station") == "station":
                     network = re.sub(rb"<Channel\b.*?</Channel>", b"", network, flags=re.DOTALL)
+                if codes[1] in self.restricted:
+                    network = network.replace(b"<Station ", b'<Station restrictedStatus="closed" ')
                 networks.append(network)
         head = (
             '<?xml version="1.0" encoding="UTF-8"?>\n<FDSNStationXML schemaVersion="1.1" '
@@ -186,6 +205,43 @@ class Centre(Server):
         )
 
 
+class Usgs(Centre):
+    """Its list has no mechanisms, and a deleted earthquake's detail answers 409."""
+
+    def __init__(self):
+        super().__init__()
+        self.products = {}  # by alias, then by kind
+        self.files = {}  # by path
+
+    def set_tensor(self, alias, strike, dip, rake):
+        angles = {"strike": strike, "dip": dip, "rake": rake}
+        said = {f"nodal-plane-1-{name}": str(value) for name, value in angles.items()}
+        self.products.setdefault(alias, {})["moment-tensor"] = [
+            {"source": "us", "properties": said}
+        ]
+
+    def set_file(self, alias, kind, name, data):
+        """Each revision has an address of its own, which names the real site."""
+        path = f"/product/{kind}/{alias}/us/{len(self.files)}/{name}"
+        self.files[path] = data.encode() if isinstance(data, str) else data
+        contents = {name: {"url": f"https://earthquake.usgs.gov{path}"}}
+        self.products.setdefault(alias, {})[kind] = [{"source": "us", "contents": contents}]
+
+    def answer(self, request):
+        if request.path in self.files:
+            return Reply(200, self.files[request.path])
+        if request.service != "event" or "eventid" not in request.query:
+            return super().answer(request)
+        if not (quake := self.events.get(request.query["eventid"])):
+            return Reply(409, b"The requested event has been deleted.")
+        agency, scale = self.solutions.get(quake.alias, ("XX", "Mw"))
+        products = {"origin": [{"source": agency}]} | self.products.get(quake.alias, {})
+        said = {"mag": quake.mw, "time": quake.time.timestamp() * 1000, "magType": scale}
+        point = {"coordinates": [quake.longitude, quake.latitude, quake.depth_km]}
+        detail = {"properties": said | {"products": products}, "geometry": point, "id": quake.alias}
+        return Reply(200, json.dumps(detail).encode())
+
+
 class CsnSite(Server):
     """The routes and the markup that public clients of the site rely on."""
 
@@ -193,6 +249,8 @@ class CsnSite(Server):
         super().__init__()
         self.records = {}  # by event id, then by station: text files by name
         self.extra_html = ""
+        self.page_size = None  # of a search, if it is spread over pages
+        self.page_link = "?page={page}"  # may also use {search}
 
     def plant(self, earthquake, *sites):
         """Gives the site's id for it."""
@@ -214,7 +272,7 @@ class CsnSite(Server):
     def answer(self, request):
         match request.path.split("/")[1:]:
             case ["events"] if request.query.get("filter") == "Buscar":
-                return self._page(self._rows(request.query))
+                return self._search(request.query)
             case ["event", key] if key in self.events:
                 link = '<tr><td><a href="/station/{1}">{1}</a><a href="/write/{0}/{1}">zip</a></td>'
                 return self._page(link.format(key, code) for code in self.records[key])
@@ -224,6 +282,15 @@ class CsnSite(Server):
                         container.writestr(name, data)
                 return Reply(200, file.getvalue())
         return Reply(404)
+
+    def _search(self, form):
+        rows, size, page = list(self._rows(form)), self.page_size, int(form.get("page", 1))
+        if not size:
+            return self._page(rows)
+        search = urlencode({name: value for name, value in form.items() if name != "page"})
+        link = f'<a href="{self.page_link.format(page=page + 1, search=search)}">Siguiente</a>'
+        shown = rows[(page - 1) * size : page * size]
+        return self._page([*shown, f"<tr><td>{link}</td></tr>" * (page * size < len(rows))])
 
     def _rows(self, form):
         for key, each in self.events.items():
@@ -238,16 +305,31 @@ class CsnSite(Server):
         return Reply(200, f"<html><body>{table}<p>{_now()}</p></body></html>".encode())
 
 
-def _event_xml(quake, stamp):
+def _proves(request, user, password):
+    """Digest authentication, by RFC 2617."""
+
+    def md5(*parts):
+        return hashlib.md5(":".join(parts).encode()).hexdigest()
+
+    said = dict(
+        re.findall(r'(\w+)="?((?<=")[^"]*|[^",]*)', request.headers.get("Authorization", ""))
+    )
+    if "response" not in said:
+        return False
+    middle = (said[name] for name in ("nonce", "nc", "cnonce", "qop"))
+    return said["response"] == md5(md5(user, "FDSN", password), *middle, md5("GET", said["uri"]))
+
+
+def _event_xml(quake, stamp, agency="XX", scale="Mw"):
     def values(**fields):
         return "".join(f"<{tag}><value>{value}</value></{tag}>" for tag, value in fields.items())
 
     place = values(latitude=quake.latitude, longitude=quake.longitude, depth=quake.depth_km * 1000)
-    by = "<creationInfo><agencyID>XX</agencyID></creationInfo>"
+    by = f"<creationInfo><agencyID>{agency}</agencyID></creationInfo>"
     return f"""<event publicID="smi:local/event/{quake.alias}"><type>earthquake</type>{stamp}
 <origin publicID="smi:local/origin/{quake.alias}">{values(time=quake.time.isoformat())}{place}{by}
 </origin><magnitude publicID="smi:local/magnitude/{quake.alias}">{values(mag=quake.mw)}
-<type>Mw</type>{by}</magnitude></event>"""
+<type>{scale}</type>{by}</magnitude></event>"""
 
 
 def _now():

@@ -1,6 +1,7 @@
 """Which catalogue entries are the same earthquake."""
 
 import math
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
@@ -63,6 +64,37 @@ def match_entries(entries: list[Entry], rules: EventRules, links: Links) -> list
             one.extend(other)
             groups.update(dict.fromkeys(other, one))
     return [[entries[i] for i in sorted(g)] for index, g in groups.items() if index == g[0]]
+
+
+def add_history(groups: list[list[Entry]], superseded: list[Entry], rules: EventRules) -> None:
+    """Put each with its successor, so that the earthquake keeps its id. It joins no two groups.
+
+    The successor has its id in the catalogue, or is alike, or is of the same earthquake so far.
+    """
+    if not superseded:
+        return
+    present = [(e, group) for group in groups for e in group if e.seconds is not None]
+    present.sort(key=lambda each: (each[0].seconds, each[0].sha256, each[0].position))
+    seconds = [entry.seconds for entry, _ in present]
+    by_alias: dict[str, list[tuple[Entry, list[Entry]]]] = {}
+    for entry, group in present:
+        for alias in entry.aliases:
+            by_alias.setdefault(alias, []).append((entry, group))
+    by_event = {entry.event_id: group for entry, group in present if entry.event_id}
+    left = []
+    for old in superseded:
+        named = [each for alias in old.aliases for each in by_alias.get(alias, [])]
+        first, last = (bisect(seconds, (old.seconds or 0) + side * REACH_S) for side in (-1, 1))
+        alike = [each for each in present[first:last] if _mismatch(old, each[0], rules) <= 1]
+        if found := named or alike:
+            _, group = min(found, key=lambda each: abs(each[0].seconds - old.seconds))
+            group.append(old)
+            by_event.setdefault(old.event_id, group)
+        else:
+            left.append(old)
+    for old in left:
+        if old.event_id and old.event_id in by_event:
+            by_event[old.event_id].append(old)
 
 
 def neighbouring_pairs(entries: list[Entry], reach_s: float = REACH_S) -> Iterator[tuple[int, int]]:

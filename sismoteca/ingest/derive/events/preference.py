@@ -24,7 +24,14 @@ _NEWEST_FIRST = "coalesce(p.updated_at, f.modified_at) DESC, p.sha256, p.positio
 _CLAIMS = f"""SELECT p.event_id, p.kind, f.name AS file_name, c.*
     FROM store.event_report p JOIN store.{{table}} c USING (report_id)
     JOIN store.raw_file f USING (sha256)
-    WHERE p.event_id = ANY(:ids) ORDER BY {_NEWEST_FIRST}, c.position"""
+    WHERE p.event_id = ANY(:ids) AND NOT p.superseded AND NOT ({{outdated}})
+    ORDER BY {_NEWEST_FIRST}, c.position"""
+# Of files that no refresh keeps up to date: a catalogue's own choice gives way to its later one.
+_CHOSEN_AGAIN = """c.position = 0 AND p.kind = 'catalogue' AND p.updated_at IS NOT NULL
+    AND NOT EXISTS (SELECT FROM store.listing l WHERE l.sha256 = p.sha256)
+    AND EXISTS (SELECT FROM store.event_report q JOIN store.{table} later USING (report_id)
+        WHERE q.event_id = p.event_id AND q.kind = 'catalogue' AND NOT q.superseded
+            AND q.aliases && p.aliases AND q.updated_at > p.updated_at)"""
 
 Claim = Any  # a row of origin or magnitude, with its report's `kind`
 
@@ -68,7 +75,7 @@ def choose_values(connection: Connection, event_ids: list[str], region: Region, 
         connection,
         f"""SELECT p.*, f.name AS file_name FROM store.event_report p
             JOIN store.raw_file f USING (sha256)
-            WHERE p.event_id = ANY(:ids) ORDER BY p.kind, {_NEWEST_FIRST}""",
+            WHERE p.event_id = ANY(:ids) AND NOT p.superseded ORDER BY p.kind, {_NEWEST_FIRST}""",
         ids=event_ids,
     )
     by_event = group_by(reports, "event_id")
@@ -77,7 +84,7 @@ def choose_values(connection: Connection, event_ids: list[str], region: Region, 
     retire(connection, "event", [row.event_id for row in deserted])
 
     parts = [
-        group_by(fetch(connection, _CLAIMS.format(table=table), ids=event_ids), "event_id")
+        group_by(fetch(connection, _claims_sql(table), ids=event_ids), "event_id")
         for table in ("origin", "magnitude", "mechanism")
     ]
     parts.append(models_of(connection, event_ids))
@@ -88,6 +95,12 @@ def choose_values(connection: Connection, event_ids: list[str], region: Region, 
         corrected = corrected_values(corrections.get(event_id, []))
         rows.append({"event_id": event_id} | _event_row(claims, corrected, region, maps))
     return len(update_rows(connection, "event", "event_id", rows))
+
+
+def _claims_sql(table: str) -> str:
+    # A later edition that is only a list has no mechanism, and revises none.
+    outdated = "false" if table == "mechanism" else _CHOSEN_AGAIN.format(table=table)
+    return _CLAIMS.format(table=table, outdated=outdated)
 
 
 def _event_row(

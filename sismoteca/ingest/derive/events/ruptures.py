@@ -49,12 +49,16 @@ class Rupture:
 
 
 def models_of(connection: Connection, event_ids: list[str]) -> dict[str, list[Model]]:
-    """Slip models before outlines, and the newest file first."""
+    """Slip models before outlines, a curator's before a fetched one, and the newest first."""
     rows = fetch(
         connection,
         """SELECT m.*, f.name AS file_name FROM store.rupture_model m
-            JOIN store.raw_file f USING (sha256) WHERE event_id = ANY(:ids)
-            ORDER BY m.kind = 'outline', f.modified_at DESC, f.name COLLATE "C", model_key""",
+            JOIN store.raw_file f USING (sha256),
+            LATERAL (SELECT bool_or(current) AS current FROM store.listing l
+                WHERE l.sha256 = m.sha256) fetched
+            WHERE event_id = ANY(:ids) AND fetched.current IS NOT false
+            ORDER BY m.kind = 'outline', fetched.current NULLS FIRST, f.modified_at DESC,
+                f.name COLLATE "C", model_key""",
         ids=event_ids,
     )
     return group_by(rows, "event_id")

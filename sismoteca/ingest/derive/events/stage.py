@@ -7,11 +7,11 @@ from sqlalchemy import Connection
 
 from sismoteca.archive.ids import matching_ids
 from sismoteca.archive.region import EventRules, Region
-from sismoteca.archive.rows import execute, fetch, update_rows
+from sismoteca.archive.rows import column, execute, fetch, update_rows
 from sismoteca.archive.runs import Report
 from sismoteca.ingest import pending
 from sismoteca.ingest.derive.events.intensities import settle_intensities
-from sismoteca.ingest.derive.events.matching import REACH_S, Entry, match_entries
+from sismoteca.ingest.derive.events.matching import REACH_S, Entry, add_history, match_entries
 from sismoteca.ingest.derive.events.preference import choose_values
 from sismoteca.ingest.derive.events.ruptures import FARTHEST_MODEL_KM, is_near
 from sismoteca.ingest.derive.layers import Maps
@@ -37,7 +37,14 @@ _NEIGHBOURS = f"""
                 AND seed.time + make_interval(secs => {REACH_S} + seed.time_precision_s)
         UNION SELECT p.report_id FROM seed JOIN store.event_report p ON p.time_precision_s > 60
             AND p.time BETWEEN seed.time - make_interval(secs => {REACH_S} + 86400)
-                AND seed.time)"""
+                AND seed.time
+        UNION SELECT p.report_id FROM seed JOIN store.event_report p
+            ON p.aliases && seed.aliases AND p.superseded <> seed.superseded)"""
+_MARK_SUPERSEDED = """UPDATE store.event_report p SET superseded = NOT listed.current
+    FROM (SELECT sha256, position, bool_or(current) AS current FROM store.listing
+        WHERE sha256 IN (SELECT sha256 FROM store.event_report WHERE report_id = ANY(:ids))
+        GROUP BY 1, 2) listed
+    WHERE (p.sha256, p.position, p.superseded) = (listed.sha256, listed.position, listed.current)"""
 
 # The records that belong to these events, or might now.
 _RECORDS_CONCERNED = """
@@ -74,6 +81,11 @@ _STAND_IN_DEPTH_KM = 30.0
 
 
 def derive_events(connection: Connection, region: Region, maps: Maps, report: Report) -> None:
+    stale = column(
+        connection, "SELECT CAST(key AS bigint) FROM store.pending WHERE kind = 'event_report'"
+    )
+    if stale:
+        execute(connection, _MARK_SUPERSEDED, ids=stale)
     while report_ids := pending.peek(connection, "event_report", _EVENTS_A_BATCH):
         entries = _with_neighbours(connection, [int(each) for each in report_ids])
         _merge(connection, entries, region.events)
@@ -111,10 +123,16 @@ def _with_neighbours(connection: Connection, report_ids: list[int]) -> list[Entr
 
 
 def _merge(connection: Connection, entries: list[Entry], rules: EventRules) -> None:
+    present = [entry for entry in entries if not entry.superseded]
     groups = match_entries(
-        entries, rules, links_of(connection, "event", {e.link_key for e in entries})
+        present, rules, links_of(connection, "event", {e.link_key for e in present})
     )
+    add_history(groups, [entry for entry in entries if entry.superseded], rules)
     event_ids = assign_ids(connection, "event", [[e.event_id for e in group] for group in groups])
+    # One that its catalogue deleted and lists again comes back under its id.
+    sql = """UPDATE store.event SET retired = false, merged_into = NULL
+        WHERE retired AND event_id = ANY(:ids)"""
+    execute(connection, sql, ids=event_ids)
     rows = [
         {"report_id": entry.report_id, "event_id": event_id}
         for event_id, group in zip(event_ids, groups, strict=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 from sismoteca.errors import BadFile
 from sismoteca.io.contents import Contents, EventReport, Flags, Magnitude, Origin, SourceFile
-from sismoteca.io.parsing import checks, intensity_geojson
+from sismoteca.io.parsing import checks, comcat, intensity_geojson
 from sismoteca.io.parsing.numbers import number
 from sismoteca.io.parsing.text import decode, head
 from sismoteca.io.parsing.times import Moment, parse_moment, shifted, utc
@@ -82,6 +82,7 @@ def _event(entry: Any, flags: Flags) -> EventReport:
     report.aliases = list(dict.fromkeys(filter(None, report.aliases + others)))
     if properties.get("updated") is not None:
         report.updated_at = _from_epoch_ms(properties["updated"])
+    comcat.add_products(report, properties)
     return report
 
 
