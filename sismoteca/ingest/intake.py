@@ -176,7 +176,7 @@ def _what_is_new(connection: Connection, item: Input, sha256: str, flags: Flags)
             FROM store.raw_file f WHERE sha256 = :sha256""",
         sha256=sha256,
     )
-    earlier_flags = {"damping": item.damping} | (stored[0].flags if stored else {})
+    earlier_flags: dict[str, Any] = {"damping": item.damping} | (stored[0].flags if stored else {})
     # A flag that is not given stays as it was; an empty one is withdrawn.
     merged = {key: value for key, value in (earlier_flags | flags_to_json(flags)).items() if value}
     name, modified_at = item.name, item.modified_at

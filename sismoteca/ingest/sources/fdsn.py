@@ -169,7 +169,7 @@ class FdsnCentre:
         grown = {name: s for name, s in got_s.items() if widened or s > held_s.get(name, 0)}
         name = f"{inventory.code}.{iso(window[0]).replace(':', '')}.mseed"
         file = Input(f"{ledger.source.name}/{name}", data, datetime.now(UTC))
-        state = {
+        state: dict[str, Any] = {
             name: item.state[name] for name in ("file", "asked_s", "tries") if name in item.state
         }
         if grown or (again and data and file.sha256 != state.get("file")):

@@ -111,8 +111,8 @@ def batches_of(plan: Plan, chars: int = 1 << 22) -> Iterator[RowBatch]:
 
 
 def _hold_back_empty_rows(batch: RowBatch, values: Array, question: str) -> None:
-    for row, measured in zip(batch.rows, np.isfinite(values).any(axis=1), strict=True):
-        row.values.waits_for = None if measured else f"its measures: {question}"
+    for row, measured in zip(batch.rows, np.isfinite(values), strict=True):
+        row.values.waits_for = None if measured.any() else f"its measures: {question}"
 
 
 def _measures(chunk: Chunk, plan: Plan) -> tuple[Array, dict[int, str]]:

@@ -35,7 +35,7 @@ class Numbers(NamedTuple):
 
 
 def is_missing(text: str) -> bool:
-    return fold(text) in _MISSING
+    return not text[-1:].isdecimal() and fold(text) in _MISSING
 
 
 def decimal_mark(cells: Iterable[str]) -> str:

@@ -185,7 +185,9 @@ def _hemisphere_columns(
 def _is_hemisphere(cells: list[str], axis: str) -> bool:
     """By most of the first cells, so that one slip does not cost the others their signs."""
     first = cells[:20]
-    return 4 * sum(len(c) < 9 and bool(_hemisphere_in(c, axis)) for c in first) > 3 * len(first)
+    return 4 * sum(
+        c[0].isalpha() and len(c) < 9 and bool(_hemisphere_in(c, axis)) for c in first
+    ) > 3 * len(first)
 
 
 def _hemisphere_in(cell: str, axis: str) -> str | None:
