@@ -12,6 +12,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
 PEERS_PYTHON = ROOT / ".venv-peers" / "bin" / "python"
+# Set by `run.py --tiny`: each benchmark then only shows that it still runs, and without its peer.
+TINY = bool(os.environ.get("SISMOTECA_TINY_BENCHMARKS"))
 
 
 # As in an installed copy, even where Python is told to write no bytecode.

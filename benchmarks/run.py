@@ -4,7 +4,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = "rotd50 inelastic ingest tables service kills quakeml rupture_distances inversion lme4"
+NAMES = (
+    "rotd50 inelastic ingest tables service national kills quakeml rupture_distances inversion lme4"
+)
 NAMES += " continuous openquake validation scenario fault web workbook"
 
 

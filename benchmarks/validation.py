@@ -13,6 +13,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+import audit_checks
 import numpy as np
 import pandas as pd
 import real_archives
@@ -109,7 +110,37 @@ def qualities(real: Real) -> Iterator[Row]:
         yield Row(f"Quality of {name}, before the audit", "", found, aim)
 
 
-CHECKS = [picks, spectra, verdicts, qualities]
+def audit(real: Real) -> Iterator[Row]:
+    """In an archive of its own, which it fills with corrections."""
+    with tempfile.TemporaryDirectory() as name, real_archives.illapel(Path(name)) as archive:
+        faults = audit_checks.planted(archive)
+        archive.ingest(CORPUS.parent / "tables/flatfiles/ngasub_interface.csv", dataset="ngasub")
+        found, known = audit_checks.found(archive), audit_checks.KNOWN
+    hits = [bool(each & found.keys()) for each in known]
+    turns = ", ".join(f"{k[1]} {v:+.0f}°" for k, v in found.items() if k[0] == "orientation")
+    yield Row(
+        "Known faults of Illapel that the audit finds",
+        "GNSS and neighbours",
+        f"{share(hits)}; {turns}",
+        "all",
+    )
+    false = {station for _, station in found.keys() - set().union(*known)}
+    yield Row("Stations with any other finding", "", f"{len(false)} of 36", "5%")
+    for kind, fault in (
+        ("gain", "gain × 2"),
+        ("orientation", "turn of 45° to 180°"),
+        ("clock", "clock out by 10 s"),
+    ):
+        yield Row(
+            f"Planted {fault}, found", "Planted truth", share(faults.hit[faults.kind == kind])
+        )
+    yield Row("All three, found", "Planted truth", share(faults.hit), "90%")
+    yield Row(
+        "Planted faults that put a finding on another station", "", share(faults["false"] > 0)
+    )
+
+
+CHECKS = [picks, spectra, verdicts, qualities, audit]
 
 
 def main() -> None:

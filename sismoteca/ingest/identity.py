@@ -61,15 +61,10 @@ def retire(
     if not successors:
         return
     key = f"{entity}_id"
-    gone = {"retired": True}
+    gone: dict[str, object] = {"retired": True}
     if entity == "record":
-        gone |= {
-            "status": "rejected",
-            "reason": "retired",
-            "preferred": False,
-            "first_of_dataset": False,
-            "twin_id": None,
-        }  # type: ignore[dict-item]
+        gone |= {"status": "rejected", "reason": "retired", "twin_id": None}
+        gone |= {"preferred": False, "first_of_dataset": False}
     rows = [{key: old, "merged_into": new or None, **gone} for old, new in successors.items()]
     update_rows(connection, entity, key, rows)
     execute(

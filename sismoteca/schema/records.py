@@ -12,6 +12,7 @@ from sismoteca.schema.base import Base, Flag, Json, Words, one_of, part_of, refe
 OWN_DATASET = "sismoteca"
 SYNTHETIC_DATASET = "synthetic"
 QUALITIES = ("good", "fair", "doubtful")
+OFF_FREE_FIELD = ("borehole", "structure")  # flags
 ROLES = ("h1", "h2", "vertical")
 # The columns of a record that a flatfile's row fills with its own values.
 IMPORTED_VALUES = (

@@ -8,7 +8,6 @@ from itertools import groupby
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 from sqlalchemy import Connection
 
 from sismoteca.archive.rows import column, execute, fetch, fingerprint, insert_rows
@@ -17,6 +16,8 @@ from sismoteca.ingest.derive.records.serving import choose_rows
 Kind = Literal[
     "gain", "orientation", "clock", "position", "correction", "distance", "class", "twin"
 ]
+
+Numbers = Sequence[float | None] | np.ndarray
 
 _MOST_COMMANDS_SHOWN = 3
 
@@ -99,7 +100,7 @@ class Finding:
 
 
 def series(
-    label: str, x: ArrayLike, y: ArrayLike, style: Literal["line", "points"] = "points"
+    label: str, x: Numbers, y: Numbers, style: Literal["line", "points"] = "points"
 ) -> Series:
     """To six digits, and without what is missing."""
     both = np.array([x, y], float).reshape(2, -1)

@@ -119,7 +119,8 @@ def orientation_findings(
     runs = _steady_runs(known, bearings) if known else []
     for index, run in enumerate(runs):
         fault = _pooled_fault([bearings[each.record_id] for each in run])
-        epoch = epoch_between(run[0] if index else None, (runs[index + 1 :] or [[None]])[0][0])
+        following = runs[index + 1][0] if index + 1 < len(runs) else None
+        epoch = epoch_between(run[0] if index else None, following)
         if fault:
             start, end = epoch
             within = [

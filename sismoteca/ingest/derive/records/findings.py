@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from sismoteca.schema.housekeeping import Correction
+from sismoteca.schema.records import OFF_FREE_FIELD
 
 Quality = Literal["good", "fair", "doubtful"]
 
-OFF_FREE_FIELD = ("borehole", "structure")  # codes
 _BOREHOLE_BELOW_M = 10.0
 
 # A warning makes a record doubtful unless it is listed here.

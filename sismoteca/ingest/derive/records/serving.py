@@ -7,9 +7,8 @@ from typing import Any
 from sqlalchemy import Connection
 
 from sismoteca.archive.rows import fetch, group_by, update_rows
-from sismoteca.ingest.derive.records.findings import OFF_FREE_FIELD
 from sismoteca.motion.geodesy import rough_distance_km
-from sismoteca.schema.records import Record
+from sismoteca.schema.records import OFF_FREE_FIELD, Record
 
 Pair = tuple[str | None, str | None]  # an event and a station
 

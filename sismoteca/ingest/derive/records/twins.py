@@ -80,7 +80,7 @@ def link_twins(connection: Connection, datasets: list[str], report: Report) -> N
 
 
 def compare_spectra(
-    connection: Connection, pairs: list[tuple[Candidate, Candidate]]
+    connection: Connection, pairs: Iterable[tuple[Candidate, Candidate]]
 ) -> Iterator[Comparison]:
     """Of the pairs that have enough periods of some component in common."""
     for batch in batches(pairs, 500):

@@ -9,13 +9,13 @@ from sqlalchemy import Connection
 
 from sismoteca.archive.region import SiteRules
 from sismoteca.archive.rows import fetch, group_by
-from sismoteca.ingest.derive.records.findings import OFF_FREE_FIELD
 from sismoteca.ingest.station_claims import Claim
 from sismoteca.motion.kappa import SiteKappa, site_kappa
 from sismoteca.motion.periods import NGA_PERIODS_S
 from sismoteca.motion.site.classes import idini_class
 from sismoteca.motion.site.record_hv import pooled_hv
 from sismoteca.motion.units import Array
+from sismoteca.schema.records import OFF_FREE_FIELD
 
 # Above this peak soil softens, which lowers its f0 and raises its kappa.
 _WEAK_PGA_G = 0.1
