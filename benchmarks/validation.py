@@ -16,10 +16,12 @@ from typing import NamedTuple
 import audit_checks
 import numpy as np
 import pandas as pd
+import planted_faults
 import real_archives
 from real_archives import CORPUS
 
 import sismoteca
+from sismoteca.ingest.waveforms import load_record
 
 # NGA-Sub's rows for these are twice the truth at every period, as GNSS and their neighbours show.
 DOUBLED_IN_NGA_SUB = ["CO03", "MT05", "MT09", "VA01", "VA03"]
@@ -140,7 +142,32 @@ def audit(real: Real) -> Iterator[Row]:
     )
 
 
-CHECKS = [picks, spectra, verdicts, qualities, audit]
+def providers(real: Real) -> Iterator[Row]:
+    sql = """SELECT component, pga_g * 9.80665 AS pga, pgv_cm_s / 100 AS pgv, pgd_cm / 100 AS pgd
+        FROM measures WHERE record_id = %s"""
+    ids = real.others.sql("SELECT * FROM records WHERE provider_processed AND status = 'accepted'")
+    errors = []
+    for record_id in ids.record_id:
+        ours = real.others.sql(sql, [record_id]).set_index("component")
+        with real.others._database.reader() as connection:
+            components = load_record(connection, record_id).raw.components
+        for role, raw in components.items():
+            stated = raw.provider_pga_m_s2, raw.provider_pgv_m_s, raw.provider_pgd_m
+            errors += [abs(a / b - 1) for a, b in zip(ours.loc[role], stated, strict=True) if b]
+    found = f"{share(np.array(errors) <= 0.05)}; at most {max(errors):.1%}"
+    yield Row("PGA, PGV and PGD of processed records within 5%", "Their headers", found, "all")
+
+
+def faults(real: Real) -> Iterator[Row]:
+    trials = planted_faults.trials([real.illapel, real.others], seed=2015)
+    planted, sound = trials[trials.faulty], trials[~trials.faulty]
+    yield Row("Planted faults caught", "Planted truth", share(planted.caught), "95%")
+    for kind, own in planted.groupby("kind", sort=False):
+        yield Row(f"of them, {kind.replace('_', ' ')}", "", share(own.caught))
+    yield Row("The same records, left sound, held back", "", share(sound.caught), "none")
+
+
+CHECKS = [picks, spectra, verdicts, providers, qualities, faults, audit]
 
 
 def main() -> None:

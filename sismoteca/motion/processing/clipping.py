@@ -16,6 +16,7 @@ HARMLESS_LOSS = 0.01  # of the peak
 WRAP_JUMP = 0.6  # of the trace's whole range, from one sample to the next
 SWINGS = 6  # the largest half-cycles, whose shape is judged
 SQUARE_SWING = 0.82  # the fullness of a single one that is flat but for a filter's ripple
+USUALLY_NEAR, BUNCHING_CHANCE = 0.15, 5e-4
 LEAST_RANGE_G = 0.19  # of any accelerometer
 BROADBAND_LIMIT_M_S = 0.01  # about where the feedback of a broadband seismometer gives out
 STRONG_MOTION_RANGE_M_S = 0.1  # a velocity sensor with more range than this was built for it
@@ -85,10 +86,12 @@ def wrap_problem(samples: Array) -> Problem | None:
         np.abs(each[jumps - 1] - 2 * each[jumps] + each[jumps + 1]).sum()
         for each in (steps, unwrapped)
     )
-    if smooth > rough / 2:
+    # Where the motion around them is itself rapid, a few jumps prove little.
+    certain = np.abs(unwrapped[[jumps - 1, jumps, jumps + 1]]).mean() < 0.2 * span
+    if smooth > rough / 2 or (not certain and len(jumps) < 6):
         return None
     message = f"its counts wrap round: they jump {len(jumps)} times from one extreme to the other"
-    return Problem("wrapped", message, rejects=True)
+    return Problem("wrapped", message, rejects=bool(certain))
 
 
 def clipping_problem(
@@ -129,12 +132,12 @@ def _tied_at_top(side: Array, extra_ties: int, max_chance: float, film: bool) ->
     if film and sum(len(run) >= 3 for run in runs) < 3:
         return 0
     levels, counts = np.unique(side[side > 0.1 * top], return_counts=True)
-    if (
-        len(levels) < MIN_LEVELS
-        or max(_loss(side, int(run[0]), len(run)) for run in runs) < HARMLESS_LOSS * top
-    ):
+    if len(levels) < MIN_LEVELS:
         return 0
     step = np.diff(levels).min()
+    loss = max(_loss(side, int(run[0]), len(run)) for run in runs)
+    if loss < HARMLESS_LOSS * top or (len(runs) < 3 and loss < 1.5 * step):
+        return 0
     below = counts[:-1][levels[:-1] > 0.6 * top]
     crowding = max(below.sum(), 1) * step / (0.4 * top)
     repeats = below.mean() - 1 if len(below) else 0.0
@@ -146,9 +149,9 @@ def _tied_at_top(side: Array, extra_ties: int, max_chance: float, film: bool) ->
 
 
 def _loss(side: Array, first: int, count: int) -> float:
-    """The height of the parabola that would join the slopes on either side of a flat run."""
-    around = side[max(first - 2, 0) : first + count + 2]
-    return float(np.abs(np.diff(around)).max() * count / 4)
+    """The height of a parabola over a flat run, by how far the trace falls within its length."""
+    around = side[max(first - count, 0) : first + 2 * count]
+    return float(side[first] - around.min()) / (8 if count > 1 else 4)
 
 
 def _piled_at_top(side: Array, max_pile_up: float) -> int:
@@ -160,6 +163,19 @@ def _piled_at_top(side: Array, max_pile_up: float) -> int:
         return 0
     # With few levels, the top one stands for a wider band than the 3% that it is counted in.
     return near if len(np.unique(side[side > 0])) >= 35 else 0
+
+
+def _bunched(peaks: Array) -> bool:
+    """Whether too many swings end near the largest, as when a later filter ripples flat tops.
+
+    Of a sound record's swings above half of its peak, few come within 15% of it.
+    """
+    near, large = (int(np.count_nonzero(peaks > part * peaks.max())) - 1 for part in (0.85, 0.5))
+    if near <= USUALLY_NEAR * large:
+        return False
+    ways = math.lgamma(large + 1) - math.lgamma(near + 1) - math.lgamma(large - near + 1)
+    log_odds = near * math.log(USUALLY_NEAR) + (large - near) * math.log(1 - USUALLY_NEAR)
+    return ways + log_odds < math.log(BUNCHING_CHANCE)  # binomial
 
 
 def _saturation_problem(motion: Array, checks: Checks, seismometer: bool) -> Problem | None:
@@ -179,7 +195,7 @@ def _saturation_problem(motion: Array, checks: Checks, seismometer: bool) -> Pro
     fullness *= np.cos(np.pi / (2 * np.maximum(lengths, 2)))
     # Liquefied or very soft ground may square an acceleration a little; never a velocity.
     limit = checks.saturation_fullness + (0 if seismometer else 0.03)
-    rounded = fullness.mean() > limit
+    rounded = fullness.mean() > limit or _bunched(peaks)
     if not (rounded or (lengths[0] >= 8 and fullness[0] > SQUARE_SWING)):
         return None
     if len(np.unique(size)) < 35:  # coarse steps are square too
