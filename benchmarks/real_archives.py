@@ -20,6 +20,7 @@ NAMED_EVENTS = {
     "records/smc/891018*": "nc216859",
     "records/esm/1997*": "itaca_19971014",
     "corpus/verdicts/film/*.RAW": "ci3144585",
+    "corpus/formats/usc/017*": "ci3144585",
 }
 OTHER_FORMATS = ("afad", "asdf", "at2", "bhrc", "cwa", "stationxml", "usc")
 NOT_RECORDS = {"MANIFEST.csv", "README.md", "expected.csv", "peer_nga_west2.json.gz"}
