@@ -19,7 +19,7 @@ from tests.planted import put
 RECORDS_A_FAULT = 20
 _SOUND = """SELECT record_id FROM store.record r JOIN store.result USING (result_id)
     WHERE status = 'accepted' AND quality = 'good' AND NOT provider_processed AND p_pick_s > 15
-        AND sensor IN ('HN', 'HL') AND start_time::date <> '2014-08-24'
+        AND sensor IN ('HN', 'HL') AND start_time::date <> '2014-08-24'  -- not in events.csv
         AND (SELECT count(*) FROM store.channel c WHERE c.record_id = r.record_id) = 3
     ORDER BY start_time, code"""
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from measuring import DATA
+from measuring import DATA, TINY
 
 import sismoteca
 
@@ -29,7 +29,8 @@ NOT_RECORDS = {"MANIFEST.csv", "README.md", "expected.csv", "peer_nga_west2.json
 def illapel(folder: Path) -> sismoteca.Archive:
     """The CSN's 36 records of 2015-09-16."""
     archive = sismoteca.init(folder / "illapel")
-    archive.ingest([RECORDS / "events.csv", CORPUS / "illapel/records"], workers=1)
+    stations = sorted((CORPUS / "illapel/records").glob("CO*" if TINY else "*"))
+    archive.ingest([RECORDS / "events.csv", *stations], workers=1)
     return archive
 
 

@@ -18,6 +18,7 @@ import numpy as np
 import pandas as pd
 import planted_faults
 import real_archives
+from measuring import TINY
 from real_archives import CORPUS
 
 import sismoteca
@@ -72,7 +73,7 @@ def analysts() -> pd.DataFrame:
 def picks(real: Real) -> Iterator[Row]:
     ours = real.illapel.sql("SELECT station, p_pick_s FROM records").set_index("station").p_pick_s
     manual = analysts().query("p_method == 'manual'").p_pick_s
-    near = (ours[manual.index] - manual).abs() <= 1.5
+    near = (ours - manual)[manual.index.intersection(ours.index)].abs() <= 1.5
     yield Row("P within 1.5 s, Illapel", "SIBER-RISK's manual picks", share(near), "90%")
 
 
@@ -183,7 +184,7 @@ def main() -> None:
     with ExitStack() as stack:
         real = Real(given.keep or Path(stack.enter_context(tempfile.TemporaryDirectory())), stack)
         print("| What | Against | Found | Aim |\n|---|---|---|---|")
-        for name in given.names or checks:
+        for name in given.names or (["picks"] if TINY else checks):
             for row in checks[name](real):
                 print("|", " | ".join(row), "|", flush=True)
 

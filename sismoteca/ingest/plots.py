@@ -60,12 +60,12 @@ def _earthquake(about: Any) -> str:
         about.repi_km is not None and f"Repi {about.repi_km:.0f} km",
         about.rrup_km is not None and f"Rrup {about.rrup_km:.0f} km",
     ]
-    return ", ".join(filter(None, parts))
+    return ", ".join(part for part in parts if part)
 
 
 def _counts(record: StoredRecord, role: str) -> tuple[Counts, Array, Array]:
     used, run = record.raw.counts[role], record.raw.sensed[role]
-    times_s = (run.start + np.arange(len(run.samples))) * record.raw.dt_s
+    times_s = np.arange(run.start, run.stop, dtype=float) * record.raw.dt_s
     return used, times_s, run.samples * used.per_si_unit
 
 
