@@ -42,5 +42,6 @@ from .api.target import hazard_target as hazard_target
 from .api.target import read_target as read_target
 from .api.target import scenario_target as scenario_target
 from .errors import SismotecaError as SismotecaError
+from .web.event_report import export_report as export_report
 
 __version__: str

@@ -187,6 +187,33 @@ class ExportMethods(ArchiveBase):
         with self._database.reader() as connection:
             return export_events(connection, Path(output), where)
 
+    def export_shakemap(self, event: str, folder: PathLike) -> Exported:
+        """Write one earthquake and its records' peaks as the input of ShakeMap 4.
+
+        Parameters
+        ----------
+        event
+            The earthquake's id, or a catalogue's id for it.
+        folder
+            Where to write `event.xml`, `sismoteca_dat.xml` and, for a published rupture,
+            `rupture.json`. It is made if need be.
+
+        Returns
+        -------
+        Exported
+            `files` has a row for each file, and `refusals` counts the records that were left out.
+
+        Examples
+        --------
+        >>> event_id = archive.sql("SELECT event_id FROM events WHERE mw > 7").event_id[0]
+        >>> archive.export_shakemap(event_id, "current").files.file.tolist()
+        ['current/event.xml', 'current/sismoteca_dat.xml']
+        """
+        from sismoteca.export.shakemap import export_shakemap
+
+        with self._database.reader() as connection:
+            return export_shakemap(connection, event, Path(folder))
+
     def export_files(
         self, folder: PathLike, names: str | Iterable[str] = (), *, where: str | None = None
     ) -> Exported:

@@ -17,11 +17,13 @@ log = logging.getLogger(__name__)
 
 app = typer.Typer()
 export = typer.Typer(
-    no_args_is_help=True, help="Write waveforms, events, original files or a model."
+    no_args_is_help=True, help="Write waveforms, events, reports, original files or a model."
 )
 app.add_typer(export, name="export")
 
 Directory = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Made if need be.")]
+# `refresh --on-event` sets the variable.
+Event = Annotated[str, typer.Argument(envvar="SISMOTECA_EVENT_ID", help="Its id or an alias.")]
 
 
 @export.command()
@@ -55,6 +57,32 @@ def events(
     """Write QuakeML, with every agency's claims and the preferred ones marked."""
     with state.open_archive() as archive:
         log.info("Events written to %s: %d.", output, archive.export_events(output, where))
+
+
+@export.command()
+def report(
+    event: Event,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE|DIR", help="An .html file, or a folder.")
+    ],
+    models: Annotated[
+        list[str] | None, typer.Option("--model", help="By default, all published that apply.")
+    ] = None,
+    language: Annotated[str, typer.Option(help="en or es.")] = "en",
+) -> None:
+    """Write one earthquake's report: map, motion against models, strongest records and doubts."""
+    from sismoteca.web.event_report import export_report
+
+    with state.open_archive() as archive:
+        path = export_report(event, output, models=models or (), language=language, archive=archive)
+    log.info("Wrote %s.", path)
+
+
+@export.command()
+def shakemap(event: Event, output: Directory) -> None:
+    """Write one earthquake and its peaks as the input of ShakeMap 4."""
+    with state.open_archive() as archive:
+        _finish(archive.export_shakemap(event, output), output)
 
 
 @export.command()

@@ -70,18 +70,18 @@ def render(request: Request, template: str, status: int = 200, /, **values: Any)
         "section": request.url.path.split("/")[1],
         "reviewing": context_of(request).secret is not None,
     }
-    page = _templates(language_of(request)).get_template(template)
+    page = templates_of(language_of(request)).get_template(template)
     return HTMLResponse(page.render(shared | values), status)
 
 
 def compile_templates() -> None:
-    for templates in map(_templates, LANGUAGES):
+    for templates in map(templates_of, LANGUAGES):
         for name in templates.list_templates():
             templates.get_template(name)
 
 
 @cache
-def _templates(language: str) -> Environment:
+def templates_of(language: str) -> Environment:
     templates = Environment(
         loader=PackageLoader("sismoteca.web"),
         autoescape=True,

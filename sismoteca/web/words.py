@@ -28,7 +28,7 @@ _LINKS = {  # column: the kind of page, and the column of its id
     "station": ("stations", "station_id"),
     "fit": ("fits", "fit"),
 }
-_TRANSLATED = {"tectonic_class", "corner_source", "rupture_kind", "method", "kind"}
+_TRANSLATED = {"tectonic_class", "corner_source", "rupture_kind", "method", "kind", "quality"}
 _DECIMALS = {"mw": 1, "magnitude": 1, "depth_km": 1, "vs30_m_s": 0, "log_likelihood": 1}
 
 

@@ -102,7 +102,7 @@ def refresh(
             if left_stale:  # by a run that was killed
                 with writing():
                     pass
-            _announce(books, on_event, total)
+            _announce(books, on_event, total, database)
     except AlreadyRefreshing:
         raise
     except Exception as error:
@@ -213,13 +213,14 @@ def _site(source: Source, client: Any) -> Any:
     return {"csn": CsnSite, "fdsn": FdsnCentre}[source.kind](source, client)
 
 
-def _announce(books: Connection, command: str | None, total: Refreshed) -> None:
+def _announce(books: Connection, command: str | None, total: Refreshed, database: Database) -> None:
     """Arrivals are cleared last, so a kill may repeat an announcement but never drops one."""
     events = fetch(books, _NEW_EVENTS)
     books.commit()
     for event in events:
         total.new_events.append(event.event_id)
-        if command and (fault := run_hook(command, {"hook": "event", **event._asdict()})):
+        facts = {"hook": "event", "archive": database.folder or database.url, **event._asdict()}
+        if command and (fault := run_hook(command, facts)):
             total.refusals.append(f"the --on-event command for {event.event_id} {fault}")
     execute(books, "DELETE FROM store.arrival")
     books.commit()

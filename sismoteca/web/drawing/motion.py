@@ -51,7 +51,7 @@ def trace_charts(
         for role, each in raw.components.items()
     ]
     span_s = zoom_s or recorded[0].span_s
-    charts = {"raw": _strips(recorded, span_s, "g")}
+    charts = {"raw": strips(recorded, span_s, "g")}
     if processed is None:
         return charts
     start_s, kept_s = raw.offset_s + processed.offset_s, span_s
@@ -66,11 +66,11 @@ def trace_charts(
         traces = [Trace(name, start_s, raw.dt_s, each * scale) for name, each in motion.items()]
         # A drift shows in the filter's pads, where nothing moved.
         padded_s = zoom_s or traces[0].span_s
-        charts[kind] = _strips(traces, kept_s if kind == "acceleration" else padded_s, unit)
+        charts[kind] = strips(traces, kept_s if kind == "acceleration" else padded_s, unit)
         motion = {name: integrate(each, raw.dt_s) for name, each in motion.items()}
-    for strips in charts.values():
-        for chart in strips:
-            _add_timing(chart, processed, raw.offset_s, lettered=chart is strips[0])
+    for own in charts.values():
+        for chart in own:
+            _add_timing(chart, processed, raw.offset_s, lettered=chart is own[0])
     return charts
 
 
@@ -128,7 +128,7 @@ def _centred(samples: Array) -> Array:
     return samples - samples.mean() if len(samples) else samples
 
 
-def _strips(traces: list[Trace], span_s: Span, unit: str) -> list[Chart]:
+def strips(traces: list[Trace], span_s: Span, unit: str) -> list[Chart]:
     """On one scale, so that components can be compared."""
     shown = [trace.within(span_s) for trace in traces]
     peaks = [float(np.abs(samples).max(initial=0)) for _, samples in shown]
