@@ -16,7 +16,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # read when Nu
 
 import numpy as np
 import obspy
-from measuring import DATA, PEERS_PYTHON, ROOT
+from measuring import DATA, PEERS_PYTHON, ROOT, TINY
 
 from sismoteca.motion.inelastic import Yielding, inelastic_spectra
 from sismoteca.motion.periods import NGA_PERIODS_S
@@ -84,6 +84,10 @@ def compare(name: str, trace: np.ndarray, dt_s: float) -> bool:
 
 
 def main() -> int:
+    if TINY:
+        trace = np.random.default_rng(0).normal(size=2000)
+        print(f"{cpu_s(trace, 0.01, TIMED_PERIODS_S):.3f} s for white noise, with no peer")
+        return 0
     if not PEERS_PYTHON.exists():
         sys.exit("the peers are not installed: benchmarks/peers.txt says how")
     print(

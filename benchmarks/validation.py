@@ -26,6 +26,7 @@ from sismoteca.ingest.waveforms import load_record
 
 # NGA-Sub's rows for these are twice the truth at every period, as GNSS and their neighbours show.
 DOUBLED_IN_NGA_SUB = ["CO03", "MT05", "MT09", "VA01", "VA03"]
+GNSS_BESIDE = {"CO03": "PEDR", "CO06": "PFRJ", "GO04": "TOLO"}
 # By station and sensor: what the corpus's README and the plots show them to be.
 KNOWN_BAD = {
     ("HSSD", "HH"): "clipped",
@@ -168,7 +169,31 @@ def faults(real: Real) -> Iterator[Row]:
     yield Row("The same records, left sound, held back", "", share(sound.caught), "none")
 
 
-CHECKS = [picks, spectra, verdicts, providers, qualities, faults, audit]
+def permanent(real: Real) -> Iterator[Row]:
+    """Of the horizontal offset's length, which does not depend on how the sensor is turned."""
+    gnss = np.genfromtxt(CORPUS / "illapel/gnss/gnss_data", None, skip_header=2, encoding="ascii")
+    theirs_cm = {row[0]: 100 * np.hypot(row[3], row[4]) for row in gnss}
+    sql = """SELECT station, displacement_cm, error_cm, p.reason FROM permanent_displacements p
+        JOIN records USING (record_id) WHERE component <> 'vertical' AND station = %s"""
+    for station, beside in GNSS_BESIDE.items():
+        for copy, archive in (("CSN", real.illapel), ("FDSN", real.others)):
+            rows = archive.sql(sql, [station])
+            if rows.empty:
+                continue
+            if rows.reason.notna().any():
+                found = f"NULL: {rows.reason.dropna().iloc[0]}"
+            else:
+                ours_cm = np.hypot(*rows.displacement_cm)
+                error_cm = np.hypot(*(rows.displacement_cm * rows.error_cm)) / ours_cm
+                off = ours_cm / theirs_cm[beside] - 1
+                found = f"{ours_cm:.0f} ± {error_cm:.0f} cm ({off:+.0%})"
+            against = f"GNSS at {beside}, {theirs_cm[beside]:.0f} cm"
+            yield Row(
+                f"Permanent displacement at {station}, the {copy}'s copy", against, found, "25%"
+            )
+
+
+CHECKS = [picks, spectra, permanent, verdicts, providers, qualities, faults, audit]
 
 
 def main() -> None:

@@ -31,10 +31,12 @@ def read_toml(path: str | Path, model: type[Model]) -> Model:
     return _validated(values, model, f"{path}: ")
 
 
-def read_settings(given: str | Path | Mapping[str, Any] | Model, model: type[Model]) -> Model:
+def read_settings(
+    given: str | os.PathLike[str] | Mapping[str, Any] | Model, model: type[Model]
+) -> Model:
     """From a TOML file, or from a dictionary of what one would hold."""
     if isinstance(given, str | os.PathLike):
-        return read_toml(given, model)
+        return read_toml(Path(given), model)
     return _validated(given, model, "")
 
 

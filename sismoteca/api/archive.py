@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial, update_wrapper
-from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
+from typing import TYPE_CHECKING, Any
 
-import sismoteca
 from sismoteca.api.audit import AuditMethods
 from sismoteca.api.base import Inputs, PathLike
 from sismoteca.api.convert import ConvertMethods
@@ -27,8 +24,6 @@ from sismoteca.archive.database import Database, resolve_location
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def init(location: PathLike | None = None) -> Archive:
@@ -111,19 +106,6 @@ def dry_run(paths: Inputs, **flags: Any) -> pd.DataFrame:
     return preview(as_inputs(paths, checked, tables=True), checked)
 
 
-class _WithArchive(Generic[_Function]):
-    """A function of the package as a method, which passes its own archive as `archive`."""
-
-    def __init__(self, find: Callable[[], _Function]) -> None:
-        self._find = find  # later, since each function loads on first use
-
-    def __get__(self, archive: Archive | None, owner: type) -> _Function:
-        if archive is None:
-            return cast(_Function, self)
-        function = self._find()
-        return cast(_Function, update_wrapper(partial(function, archive=archive), function))
-
-
 class Archive(
     IngestMethods,
     AuditMethods,
@@ -140,26 +122,4 @@ class Archive(
     ConvertMethods,
     IntensityMethods,
 ):
-    """An open archive. Each base holds the methods of one kind of work.
-
-    Every function of the package that takes `archive` is a method too.
-    """
-
-    calibrate = _WithArchive(lambda: sismoteca.calibrate)
-    calibration_accuracy = _WithArchive(lambda: sismoteca.calibration_accuracy)
-    conversions = _WithArchive(lambda: sismoteca.conversions)
-    convert = _WithArchive(lambda: sismoteca.convert)
-    export_model = _WithArchive(lambda: sismoteca.export_model)
-    export_report = _WithArchive(lambda: sismoteca.export_report)
-    hazard = _WithArchive(lambda: sismoteca.hazard)
-    hazard_target = _WithArchive(lambda: sismoteca.hazard_target)
-    intensity_map = _WithArchive(lambda: sismoteca.intensity_map)
-    intensity_probability = _WithArchive(lambda: sismoteca.intensity_probability)
-    predict = _WithArchive(lambda: sismoteca.predict)
-    predict_intensity = _WithArchive(lambda: sismoteca.predict_intensity)
-    scenario_target = _WithArchive(lambda: sismoteca.scenario_target)
-    simulate_fault = _WithArchive(lambda: sismoteca.simulate_fault)
-    simulate_fault_set = _WithArchive(lambda: sismoteca.simulate_fault_set)
-    simulate_scenario = _WithArchive(lambda: sismoteca.simulate_scenario)
-    spectra = _WithArchive(lambda: sismoteca.spectra)
-    trellis = _WithArchive(lambda: sismoteca.trellis)
+    """An open archive. Each base holds the methods of one kind of work."""

@@ -98,7 +98,7 @@ class _Baselines:
     def __init__(self, motion: Array, dt_s: float, still_s: float, rest_s: float) -> None:
         self.dt_s, self.second = dt_s, max(round(1 / dt_s), 2)
         n_seconds = motion.shape[1] // self.second
-        times_s = self._by_second(np.arange(motion.shape[1]) * dt_s)
+        times_s = self._by_second(np.arange(motion.shape[1], dtype=np.float64) * dt_s)
         before, after = np.flatnonzero(times_s < still_s), np.flatnonzero(times_s > rest_s)
         groups = np.array_split(before, min(before.size, _POINTS_BEFORE))
         self.n_before = len(groups)
@@ -129,7 +129,7 @@ class _Baselines:
         seen = self.averaging @ self._by_second(integrate(integrate(samples, self.dt_s), self.dt_s))
         roots = np.linalg.cholesky(self.covariances + np.diag(self._ground_variances(seen)))
         whitened = _forward(roots, np.column_stack([self.design, seen]))
-        triangles = np.linalg.qr(whitened, mode="r")
+        triangles = np.asarray(np.linalg.qr(whitened, mode="r"))
         inverses = np.linalg.inv(triangles[:, :-1, :-1])
         fixed = np.einsum("hij,hj->hi", inverses, triangles[:, :-1, -1])
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from lxml import html
 
-from sismoteca.analysis.ranking.one_event import EventRecords
 from sismoteca.analysis.models import get_model
+from sismoteca.analysis.ranking.one_event import EventRecords
 from sismoteca.errors import SismotecaError
 from tests.planted import QUAKE, catalogue, csn_files, motion, put
 
@@ -46,7 +46,9 @@ def test_a_curve_is_the_model_at_the_usual_site(filled, event_id):
     first = records.rows.iloc[0]
     curve = records.curve(get_model("bchydro2016"), 0.3, np.array([150.0]))
     scenario = {"tectonic_class": "interface", "mw": first.mw, "rrup_km": 150, "backarc": False}
-    direct = filled.predict("bchydro2016", scenario | {"vs30_m_s": records.rows.vs30_m_s.median()}, 0.3)
+    direct = filled.predict(
+        "bchydro2016", scenario | {"vs30_m_s": records.rows.vs30_m_s.median()}, 0.3
+    )
     assert np.exp(curve.ln_median[0]) == pytest.approx(direct.median_g)
 
 
@@ -65,8 +67,10 @@ def test_a_refresh_writes_the_report_of_a_new_earthquake(archive, tmp_path, monk
     (drop := tmp_path / "drop").mkdir()
     for number, data in enumerate([catalogue(QUAKE), *csn_files(*motion())]):
         (drop / f"{number}.txt").write_bytes(data.encode() if isinstance(data, str) else data)
-    archive.add_source("drop", "folder", drop, settle_s=0)
-    archive.refresh(on_event=f"{sys.executable} -m sismoteca export report -o {tmp_path}", workers=1)
+    archive.add_source("folder", drop, settle=0)
+    archive.refresh(
+        on_event=f"{sys.executable} -m sismoteca export report -o {tmp_path}", workers=1
+    )
     [report] = tmp_path.glob("20200603T115800_*.html")
     assert "TST1" in report.read_text()
 

@@ -91,7 +91,9 @@ def noise_curves(claims: list[Claim]) -> list[Curve]:
         Curve(
             source,
             claim.f0_hz and round(claim.f0_hz, 4),
-            *(np.array(claim.hv_curve[name], float) for name in ("frequency_hz", "ratio", "sigma")),
+            np.array(claim.hv_curve["frequency_hz"], float),
+            np.array(claim.hv_curve["ratio"], float),
+            np.array(claim.hv_curve["sigma"], float),
         )
         for source, claim in reversed(by_source.items())
     ]
