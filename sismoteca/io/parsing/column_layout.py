@@ -61,10 +61,9 @@ def find_layout(text: str, step_given: bool = False) -> ColumnFile | None:
     columns = _columns([line for line in bare if line.strip("-=_ ")])
     delimiters = ';"' + ("," if _commas_delimit(rows, columns) else "")
     width = len(spaced(rows[0], delimiters).split())
-    titled = above and not _COMMENT.match(above[-1])
-    if columns is None and (
-        first < clean or (titled and not _is_series(rows, delimiters, step_given))
-    ):
+    # Under a title, or a damaged row that is then refused by its line, only a series will do.
+    doubtful = first < clean or (above and not _COMMENT.match(above[-1]))
+    if columns is None and doubtful and not _is_series(rows, delimiters, step_given):
         return None
     if columns and len(columns) != width and _COMMENT.match(above[-1]):
         columns = None  # a remark, such as "# acceleration"
@@ -105,7 +104,8 @@ def _with_damaged_rows(lines: list[str], first: int) -> int:
         cells = spaced(line, ',;"').split()
         if not cells or 2 * sum(bool(_CELL.fullmatch(cell)) for cell in cells) < len(cells):
             break
-        if _columns([line]):  # "time 090 360"
+        names = _columns([line])
+        if names and (names[0].kind == "time" or "." not in line):  # "time 090 360"
             break
         first -= 1
     return first

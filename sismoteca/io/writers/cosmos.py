@@ -14,6 +14,8 @@ from sismoteca.motion.units import G_M_S2
 _UNKNOWN = -999
 _UP, _H1 = 400, 700  # codes of direction
 _OTHER_STRUCTURE = 20
+_NETWORKS = {"NP": 2, "CE": 5, "CI": 6, "BK": 7, "NC": 8, "AK": 37, "C": 63, "TW": 100, "BO": 110}
+_UNSPECIFIED_NETWORK = 199  # its FDSN code is in the text
 
 
 def cosmos_files(header: Header, channels: list[Channel]) -> list[tuple[str, bytes]]:
@@ -85,6 +87,7 @@ def _text(
 
 def _integers(header: Header) -> dict[int, float | None]:
     values: dict[int, float | None] = {1: 2 if header.processed else 1, 2: 1, 3: 4, 4: 120, 5: 1}
+    values[11] = _NETWORKS.get(header.network, _UNSPECIFIED_NETWORK)
     values[19] = _OTHER_STRUCTURE if header.housing == "structure" else None
     if header.start_time:
         time = header.start_time.utctimetuple()

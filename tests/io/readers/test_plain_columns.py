@@ -147,3 +147,11 @@ def test_a_title_in_free_words_may_stand_above_a_record_but_not_above_a_spectrum
     assert (trace.dt_s, len(trace.samples), trace.unit) == (0.01, 100, "unknown")
     with pytest.raises(BadFile, match="spectrum"):
         read("".join(["Response spectrum of Pueblo\n", *rows]).encode())
+
+
+@pytest.mark.parametrize("names", ["", "Tiempo (s),Aceleración (g)\n"])
+@pytest.mark.parametrize("first", ["n/a,0.00000", "0.00,NaN", "0.00,#DIV/0!"])
+def test_a_damaged_first_row_is_neither_a_title_nor_names(names, first):
+    rows = [f"{0.01 * n:.2f},{value:.5f}\n" for n, value in enumerate(wave(100), 1)]
+    with pytest.raises(BadFile, match=r"line \d has|row 1 of"):
+        read("".join([names, first, "\n", *rows]).encode())
