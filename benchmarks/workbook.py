@@ -6,6 +6,7 @@ import time
 import numpy as np
 import pyarrow as pa
 import xlsxwriter
+from measuring import TINY
 
 from sismoteca.io.writers.excel import write_workbook
 
@@ -35,7 +36,7 @@ def main() -> None:
         "Sismoteca": lambda table: write_workbook({"data": [table]}, io.BytesIO()),
         "XlsxWriter": with_xlsxwriter,
     }
-    table = flatfile(3000)
+    table = flatfile(30 if TINY else 3000)
     for name, write in writers.items():
         write(table.slice(0, 1))  # imports
         started_s = time.process_time()

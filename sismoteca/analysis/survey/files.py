@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,7 @@ from sismoteca.io.parsing.text import decode
 from sismoteca.io.readers import read_file
 from sismoteca.motion.arrays.shots import Shot
 
-Curve = PathLike | pd.DataFrame | Mapping[str, Any] | np.ndarray | Dispersion
+Curve: TypeAlias = PathLike | pd.DataFrame | Mapping[str, Any] | np.ndarray | Dispersion
 
 _METRES = {"METERS": 1.0, "METER": 1.0, "CENTIMETERS": 0.01, "FEET": 0.3048, "INCHES": 0.0254}
 

@@ -70,7 +70,8 @@ def _array(body: memoryview, order: str, depth: int) -> tuple[str, Any]:
     if not len(body):
         return "", None
     flags, shape, (_, name), *parts = _elements(body, order)
-    array_class, value = int(numbers(flags)[0]) & 0xFF, None
+    array_class = int(numbers(flags)[0]) & 0xFF
+    value: Any = None
     if array_class in _NUMERIC and len(parts) == 1:  # a complex array has two
         with np.errstate(invalid="ignore"):
             value = numbers(parts[0]).astype(np.float64)

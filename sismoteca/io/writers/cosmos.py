@@ -102,7 +102,7 @@ def _reals(header: Header, channel: Channel, cm_s2: np.ndarray) -> dict[int, flo
         **{1: header.latitude, 2: header.longitude, 3: header.elevation_m, 4: header.vs30_m_s},
         **{10: header.event_latitude, 11: header.event_longitude, 12: header.depth_km},
         **{13: header.mw, 17: header.repi_km},
-        30: start and start.second + start.microsecond / 1e6,
+        30: start.second + start.microsecond / 1e6 if start else None,
         52: header.sensor_depth_m and -header.sensor_depth_m,
         **{54: channel.highpass_hz, 57: channel.lowpass_hz},
         **{62: 1000 * header.dt_s, 63: len(cm_s2) * header.dt_s},

@@ -38,7 +38,7 @@ from sismoteca.io.writers.waveforms import Channel, Header
 _RAW_TAG = re.compile(r"raw(_|$)|.*_unprocessed$")
 _STRUCTURE = re.compile(r"(building|bridge|dam|wharf|tunnel|other structure)\b", re.IGNORECASE)
 _OF_GMPROCESS = ("gmprocess_version", "StreamSupplementalStats")
-_CLASSES = ("interface", "intraslab", "crustal", "outer_rise")
+_CLASSES: tuple[Any, ...] = ("interface", "intraslab", "crustal", "outer_rise")
 
 
 class _Stored(NamedTuple):
@@ -216,7 +216,7 @@ def _add_own(
     for event in contents.events:
         if trace.event_alias in event.aliases:
             event.origins[0].time_precision_s = min(max(header.time_precision_s, 1.0), 86400.0)
-            event.tectonic_class = next((c for c in _CLASSES if c == header.tectonic_class), None)  # type: ignore[assignment]
+            event.tectonic_class = next((c for c in _CLASSES if c == header.tectonic_class), None)
     if header.station and positive(header.vs30_m_s):
         latitude, longitude = coordinates(header.latitude, header.longitude)
         claim = StationClaim(

@@ -39,7 +39,9 @@ def _event(event: Element, given_agency: str, warnings: list[str]) -> EventRepor
     earthquakes.require_earthquake(text_of(event, "type"))
     agency = _agency(event) or given_agency
     alias = _alias(event)
-    origins, claims, faults = [], [], []
+    origins: list[Element] = []
+    claims: list[Origin] = []
+    faults: list[str] = []
     for origin in _preferred_first(event, "origin", "preferredOriginID"):
         try:
             claims.append(_origin(origin, agency))
