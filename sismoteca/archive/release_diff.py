@@ -1,6 +1,8 @@
 """Which records came, went or changed between two releases, and why."""
 
+import tomllib
 from collections import Counter
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
@@ -21,7 +23,13 @@ _DIFFERING = f"""SELECT key, a.data AS before, b.data AS after,
         (SELECT string_agg(DISTINCT f.name, ', ') FROM store.raw_file f
             WHERE f.stored_at > :since AND f.stored_at <= :until
             AND a.key IS NULL AND sha256 IN (SELECT sha256 FROM store.trace WHERE record_id = b.key
-                UNION ALL SELECT sha256 FROM store.imported_row WHERE record_id = b.key)) AS files
+                UNION ALL SELECT sha256 FROM store.imported_row WHERE record_id = b.key)) AS files,
+        (SELECT max(abs(p.after / nullif(p.before, 0) - 1))
+            FROM store.spectrum s JOIN store.spectrum t USING (component, damping, grid_id)
+            JOIN store.grid USING (grid_id), unnest(points, s.psa_g, t.psa_g) p (t_s, before, after)
+            WHERE a.result_id <> b.result_id AND (s.result_id, t.result_id, component, damping)
+                    = (a.result_id, b.result_id, 'rotd50', 0.05)
+                AND t_s <= least(s.max_usable_period_s, t.max_usable_period_s, 'inf')) AS moved
     FROM (SELECT z.* FROM {pinned("record")} WHERE l.name = :earlier) a
     FULL JOIN (SELECT z.* FROM {pinned("record")} WHERE l.name = :later) b USING (key)
     WHERE a.data IS DISTINCT FROM b.data ORDER BY key"""
@@ -113,9 +121,10 @@ def _described(row: Any, causes: Causes, of_files: Causes, first: Any, second: A
         if row.before.get("start_time", row.after.get("start_time")) != row.after.get("start_time"):
             what.append(f"start_time: {row.before['start_time']} -> {row.after['start_time']}")
         if reprocessed := row.before["result_id"] != row.after["result_id"]:
-            what.insert(0, "spectra")
-            why += ["the recipe changed"] * (first.recipe != second.recipe)
-        why += ["the regional rules changed"] * (first.region != second.region)
+            by = "" if row.moved is None else f" (RotD50 by up to {row.moved:.1%})"
+            what.insert(0, f"spectra{by}")
+            why += _settings("the recipe", first.recipe, second.recipe)
+        why += _settings("the regional rules", first.region, second.region)
         why += _methods(first, second, reprocessed and not data["imported"])
         why += [f"Sismoteca {second.version}"] * (first.version != second.version)
         why = why or causes.get("maps", []) + of_files.get("maps", [])
@@ -137,6 +146,25 @@ def _methods(first: Any, second: Any, reprocessed: bool = True) -> list[str]:
         for name, said in words.items()
         if first.methods[name] != second.methods[name] and (reprocessed or name != "processing")
     ]
+
+
+@lru_cache(maxsize=4)
+def _settings(called: str, earlier: str, later: str) -> tuple[str, ...]:
+    """Of two texts in TOML. A setting that only one version of the program has is no change."""
+
+    def flat(text: str) -> dict[str, Any]:
+        found = {}
+        for name, value in tomllib.loads(text).items():
+            own = value if isinstance(value, dict) else {"": value}
+            found |= {f"{name}.{key}".rstrip("."): each for key, each in own.items()}
+        return found
+
+    before, after = flat(earlier), flat(later)
+    changed = [name for name in before if name in after and before[name] != after[name]]
+    for one, other, text in ((before, after, later), (after, before, earlier)):
+        only = (name for name in one if name not in other)
+        changed += [name for name in only if f"# {name.split('.')[-1]} is not set" in text]
+    return (f"{called} changed: {', '.join(changed)}",) if changed else ()
 
 
 def _shown(value: Any) -> str:

@@ -1,6 +1,7 @@
 """A folder and a backup that the first release's own code makes here, upgraded by today's."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -16,13 +17,11 @@ COMMIT = "9ab1704"
 KEPT = ("records", "events", "stations", "files", "corrections", "releases", "fits", "measures")
 
 MAKE = f"""
-import sys, sismoteca
+import sismoteca
 from pathlib import Path
-from sismoteca.api import review
-from sismoteca.io.examples import write_examples
+from sismoteca.api import reviewing as review
 
 assert Path(sismoteca.__file__).is_relative_to(Path.cwd())
-write_examples(Path("files"))
 Path("files/made_up.csv").write_text({IMPORTED!r})
 with sismoteca.init("archive") as archive:
     archive.ingest("files", workers=1)
@@ -42,13 +41,14 @@ with sismoteca.init("archive") as archive:
 
 
 @pytest.fixture(scope="module")
-def made(tmp_path_factory):
+def made(tmp_path_factory, example_files):
     folder = tmp_path_factory.mktemp("first")
     command = ["git", "archive", COMMIT, "sismoteca"]
     source = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True)
     if source.returncode:
         pytest.skip(f"this checkout lacks commit {COMMIT}")
     subprocess.run(["tar", "-x"], input=source.stdout, cwd=folder, check=True)
+    shutil.copytree(example_files, folder / "files")
     options = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(folder)}, "check": True}
     subprocess.run([sys.executable, "-c", MAKE], **options)
     flatfile = ["-m", "sismoteca", "--archive", "archive", "flatfile", "--release", "first"]
@@ -89,5 +89,5 @@ def test_all_that_it_stored_comes_through(made, way, run, tmp_path):
             archive.streams(release="first")
         archive.create_release("second")
         moved = archive.diff_releases("first", "second")
-        print(moved.to_csv())
+        assert not moved.why.str.contains("recipe changed").any()
         assert set(moved.change) == {"changed"} and moved.why.str.contains("newer method").all()
