@@ -33,7 +33,7 @@ _QUALIFIERS = {
         "usable|highpass",
         r"usa?e?ble|util|highpass|pasaalt|lowcut|cutoff|corner|corte|filt|^hp|hp(hz)?$|^fc|longest"
         r"|^(t|per\w*)(max|lim|high|sup)|^(max|lim\w*)(t|per)|^f(req\w*|rec\w*)?(min|low|inf)"
-        r"|^(min|low\w*)f",
+        r"|^(min|low\w*)f|(upper|valid|reliab|confiab).*(per|freq|frec|s$)",
         "the limit of the usable band",
     ),
     "event_latitude": (

@@ -27,6 +27,7 @@ def _like(vocabulary: Vocabulary, name: str, more: str = "", *, first: str = "")
 def _coordinate(vocabulary: Vocabulary, owner: str, name: str, more: str = "") -> Field:
     """Only the spellings that say whose it is."""
     bare = {"latitude", "latitud", "lat", "longitude", "longitud", "lon", "long", "lng"}
+    bare |= {"southlatitude", "westlongitude"}
     usual = vocabulary.fields[name]
     owned = " ".join(text for text in usual.spellings.split() if text not in bare)
     return Field(f"{owner}_{name}", f"{owned} {more}", usual.units)

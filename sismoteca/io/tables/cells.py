@@ -118,7 +118,7 @@ def parse_quantities(
         cells = pa.array(texts, cells.type)
     if scales or grouped:
         values, faults = parse_numbers(cells, mark, sentinels=sentinels, small=small)
-        values[list(scales)] *= list(scales.values())
+        values[list(scales)] = np.round(values[list(scales)] * list(scales.values()), 12)
         values[list(doubts)] = np.nan
     return Numbers(values, faults | doubts)
 

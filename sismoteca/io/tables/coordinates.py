@@ -15,7 +15,7 @@ from sismoteca.io.parsing.text import excerpt, fold
 from sismoteca.io.tables.cells import is_missing
 from sismoteca.io.tables.columns import find_column, key, words
 from sismoteca.io.tables.table import Table
-from sismoteca.io.tables.vocabulary import HEMISPHERES
+from sismoteca.io.tables.vocabulary import ANGLE, HEMISPHERES
 
 _AXES = {
     "latitude": re.compile(
@@ -53,6 +53,11 @@ def angle_part(text: str) -> str | None:
     return next(marked, None) or _PARTS.get(key(text))
 
 
+def is_side(text: str) -> bool:
+    """Whether a cell names a hemisphere, as the second row of a header may."""
+    return any(key(text) in sides for sides in HEMISPHERES.values())
+
+
 def axis_of(header: str) -> str | None:
     said = _words(header)
     return next((axis for axis, name in _AXES.items() if any(map(name.fullmatch, said))), None)
@@ -76,10 +81,12 @@ def _words(header: str) -> list[str]:
 
 
 def _split(header: str) -> tuple[str, str | None]:
-    """A header without the part of an angle that it ends in, and that part."""
+    """A header without the part of an angle that it ends or starts with, and that part."""
     *stem, last = _words(header) or [""]
     if last in _PARTS:
         return " ".join(stem), _PARTS[last]
+    if stem and len(stem[0]) > 2 and stem[0] in _PARTS:
+        return " ".join([*stem[1:], last]), _PARTS[stem[0]]
     marked = (part for part, mark in _MARKS.items() if re.search(mark, header))
     return " ".join([*stem, last]), next(marked, None)
 
@@ -99,7 +106,14 @@ def _joined(table: Table, axes: Mapping[int, str]) -> Table:
         for index, name in zip(smaller, ("minutes", "seconds"), strict=False):
             roles[index] = f"the {name} of {table.header[own]}"
         stem, part = _split(header[own])
-        if smaller and stem and part and _words(header[own])[-1] in ("g", "d", "gr", "grado"):
+        marked = key(stem) == key(header[own])  # by a sign, which the vocabulary passes over
+        if (
+            smaller
+            and stem
+            and part
+            and not marked
+            and key(header[own])[len(key(stem)) :] not in ANGLE
+        ):
             header[own] = stem
 
     def join(cells: list[str]) -> None:
@@ -168,14 +182,18 @@ def _hemisphere_columns(
         )
         for own, axis in axes.items()
     }
-    beside = all(
-        found and found[0] == max([own, *parts[own]]) + 1 for own, found in fitting.items()
-    )
+    followed = {axes[own] for own, found in fitting.items() if max([own, *parts[own]]) + 1 in found}
     letters = {}
     for own, found in fitting.items():
         for index in found:
+            rivals = (other for other in axes if axes[other] == axes[own])
+            if min(rivals, key=lambda other: (abs(index - other), other > index)) != own:
+                continue  # it is of another latitude or longitude
             name = table.header[index]
-            named = axis_of(name) == axes[own] or _OF_HEMISPHERE.fullmatch(key(name))
+            named = axis_of(name) == axes[own] or any(
+                map(_OF_HEMISPHERE.fullmatch, [key(name), *words(name)])
+            )
+            beside = len(followed) == 2 and index == max([own, *parts[own]]) + 1
             if named or beside or _is_hemisphere(words(name), axes[own]):
                 letters[own] = index
                 break

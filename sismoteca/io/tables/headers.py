@@ -9,7 +9,7 @@ from sismoteca.io.parsing.numbers import NUMBER
 from sismoteca.io.parsing.text import excerpt
 from sismoteca.io.tables.cells import is_missing
 from sismoteca.io.tables.columns import key, words
-from sismoteca.io.tables.coordinates import angle_part, axis_of
+from sismoteca.io.tables.coordinates import angle_part, axis_of, is_side
 from sismoteca.io.tables.table import SEPARATOR, Knows, Table
 from sismoteca.io.tables.vocabulary import ANGLE, EVENTS, TIME_NAMES, TO_KM, TO_M, TO_M_S
 from sismoteca.io.tables.zones import names_zone, without_zone
@@ -60,7 +60,11 @@ def _with_row_below(table: Table, knows: Knows) -> Table:
         return table
     said = ["" if is_missing(cell) or _NO_UNIT.fullmatch(cell.lower()) else cell for cell in cells]
     known = sum(
-        key(cell) in _UNITS or names_zone(cell) or bool(angle_part(cell)) or knows(cell)
+        key(cell) in _UNITS
+        or names_zone(cell)
+        or bool(angle_part(cell))
+        or is_side(cell)
+        or knows(cell)
         for cell in filter(None, said)
     )
     if not known or 2 * known < sum(map(bool, said)):

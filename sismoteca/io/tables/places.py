@@ -55,6 +55,20 @@ def settle_hemispheres(table: Table, columns: dict[str, Column]) -> None:
             factor = 1.0 if minus == {True} else -1.0
         unit = column.unit if factor > 0 else "degrees " + ("south", "west")[name == "longitude"]
         columns[name] = replace(column, unit=unit, factor=factor, units={})
+    if "latitude" in columns:
+        _check_longitude_has_a_side(table, columns["latitude"], columns["longitude"])
+
+
+def _check_longitude_has_a_side(table: Table, latitude: Column, longitude: Column) -> None:
+    """A table that writes south without a sign may well write west so too."""
+    north, east = table.sample[latitude.index], table.sample[longitude.index]
+    south = latitude.factor < 0 or any(re.search(r"^\d.*s", cell, re.IGNORECASE) for cell in north)
+    bare = bool(east) and all(re.fullmatch(r"[\d., °º']+", cell) for cell in east)
+    if south and bare and longitude.factor > 0 and not _side_in(longitude.header, "longitude"):
+        raise BadFile(
+            f"the latitudes are south without a sign, and {excerpt(longitude.header)} does not say "
+            "whether it counts east or west; add (E) or (W) to its header"
+        )
 
 
 def _side_in(header: str, axis: str) -> float:

@@ -89,8 +89,8 @@ EVENTS = Vocabulary(
         *TIME_FIELDS,
         Field("time_zone", "timezone zonahoraria husohorario utcoffset"),
         Field("time_precision_s", "timeprecisions"),
-        Field("latitude", _combined(_LATITUDE, _OF_EVENT) + " evla", NORTH),
-        Field("longitude", _combined(_LONGITUDE, _OF_EVENT) + " evlo", EAST),
+        Field("latitude", _combined(_LATITUDE, _OF_EVENT) + " evla southlatitude", NORTH),
+        Field("longitude", _combined(_LONGITUDE, _OF_EVENT) + " evlo westlongitude", EAST),
         Field(
             "depth_km",
             _combined("depth profundidad prof dep", f"{_OF_EVENT} focal hypocentral hipocentral"),
@@ -144,8 +144,8 @@ STATIONS = Vocabulary(
         Field("station", f"{STATION_CODES} code codigo cod site sitio id", None, {"code": ""}),
         Field("network", "networkcode codigored network red net"),
         Field("name", "stationname nombreestacion sitename name nombre description descripcion"),
-        Field("latitude", _combined(_LATITUDE, _OF_STATION) + " stla", NORTH),
-        Field("longitude", _combined(_LONGITUDE, _OF_STATION) + " stlo", EAST),
+        Field("latitude", _combined(_LATITUDE, _OF_STATION) + " stla southlatitude", NORTH),
+        Field("longitude", _combined(_LONGITUDE, _OF_STATION) + " stlo westlongitude", EAST),
         Field(
             "elevation_m",
             _combined("elevation elevacion elev altitude altitud altura cota", _OF_STATION),

@@ -30,8 +30,13 @@ _LOCAL_IN_TEXT = re.compile(
     rf"|\b(?:local|{_PLACES}|standard|daylight|saving|summer|winter) (?:origin )?times?\b"
     r"|\btimes? (?:are |is )?(?:given )?in (?!universal|coordinated|greenwich)(?:\w+ ){1,3}time\b"
     rf"|\b(?:time ?zone|zona horaria|huso horario)[ :=]+(?!utc|gmt|ut\b|tu\b|univ)\w|\bcls?t\b"
+    r"|\bhora(?:s|rio)? (?:nacional|legal|\w+(?:an|in|en)[ao]s?)\b"  # peruana, argentina
+    r"|\btimes?[ :=(]+(?:pacific|eastern|mountain|central)\b|\b(?:pacific|eastern) time"
     rf"|{_REGION.pattern}"
 )
+_STAMP = re.compile(
+    rf"\d:\d\d(?::[\d.]+)? ?\(?(?:(?:utc|gmt) ?{_OFFSET}|{_SHORT})"
+)  # of one moment
 _REMARK = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _FORMAT = re.compile(r"(?:hrs|iso|8601|24|[ymdahs/:. t,-])*")
 _HOW = "give its zone with --time-zone, as in --time-zone America/Santiago, UTC-3 or UTC"
@@ -115,7 +120,7 @@ def table_zone(table: Table, headers: Sequence[str], told: str | None) -> Zone:
 def _noted_zone(table: Table) -> Zone | None:
     zones: dict[tzinfo | None, str] = {}
     for line in table.notes():
-        text = fold(line)
+        text = _STAMP.sub(" ", fold(line))
         offsets = re.findall(rf"(?:utc|gmt) ?{_OFFSET}", text)
         named = [zone_named(each) for each in [*offsets, *_REGION.findall(text)]]
         if named or _LOCAL_IN_TEXT.search(text):

@@ -45,6 +45,9 @@ saved = pytest.mark.parametrize("save", [str, workbook])
         "PB01;21;2;36;69;29;12;584",
         ";;Latitud;;;Longitud;;;\nEstación;Red;G;M;S;G;M;S;Vs30\nPB01;CX;-21;2;36;-69;29;12;584",
         "Estación;Coordenadas;;Vs30\n;Latitud;Longitud;\nPB01;-21.04333;-69.48667;584",
+        "Estación;Grados Lat;Minutos Lat;Grados Lon;Minutos Lon\nPB01;-21;2,6;-69;29,2",
+        "Estación;Lat;Lon;Vs30\n;(Sur);(Oeste);m/s\nPB01;21,04333;69,48667;584",
+        "station;South latitude;West longitude\nPB01;21.04333;69.48667",
         "station;lat;NS;lon;EW\nPB01;21.04333;S;69.48667;W",
         "station;lat;lon;Hemisferio\nPB01;21.04333;69.48667;SO",
         "station;lat;a;lon;b\nPB01;21.04333;Sur;69.48667;Oeste",
@@ -80,6 +83,23 @@ def test_a_mapped_coordinate_keeps_its_qualifiers():
 def test_what_only_resembles_a_hemisphere_changes_no_sign(text):
     (station,) = read(text + "\n").stations
     assert (station.latitude, station.longitude) == (42.5, 13.2)
+
+
+def test_an_unsigned_south_needs_the_side_of_its_longitude():
+    with pytest.raises(BadFile, match="east or west"):
+        read("station,lat,lon,hemisferio\nPB01,21.043,69.487,Sur\n")
+
+
+def test_each_position_of_a_flatfile_has_its_own_parts():
+    header = ",ev_lat,ev_lat_min,ev_lon,ev_lon_min,sta_lat,sta_ns,sta_lon,sta_ew"
+    values = flatfile(header, ",31,30,71,15,33.2,S,70.1,W", "0.12 g").rows[0].values
+    assert (values.event_latitude, values.event_longitude) == (31.5, 71.25)
+    assert (values.station_latitude, values.station_longitude) == (-33.2, -70.1)
+
+
+def test_a_row_of_totals_is_no_station():
+    contents = read("station,lat,lon\nA,-21,-69\nPromedio,-21,-69\n")
+    assert (len(contents.stations), contents.refused_rows[0][0]) == (1, 3)
 
 
 def test_minutes_under_an_unknown_name_are_asked_about():
@@ -135,6 +155,7 @@ def time_of(data, **flags):
         catalogue("Hora (Lima)"),
         catalogue(above="Times are Chile Standard Time"),
         catalogue(above="Horas en UTC-3 (verano) o UTC-4 (invierno)"),
+        catalogue(above="Sismos (hora peruana)"),
         catalogue(under="dd/mm/aaaa;local;°;°;km;Mw"),
         catalogue(below="Nota: las horas son locales"),
         catalogue("Hora;Obs", "19:54:32;hora oficial de Chile"),
@@ -161,6 +182,7 @@ def test_a_note_on_another_sheet_counts():
         catalogue("Hora;Huso", "19:54:32;-3"),
         catalogue("Hora UTC", "22:54:32", above="Sismos de Chile, convertidos de la hora local"),
         catalogue(cell="22:54:32 hrs", above="Sismos de Chile"),
+        catalogue(cell="22:54:32", above="Generado el 2020-01-01 10:00 UTC-3"),
         catalogue(cell="22h54m32s"),
         catalogue(cell="0,954537", day="42263"),
         "time,lat,lon,mw\n42263.954537,-31.573,-71.674,8.3\n",
