@@ -30,7 +30,6 @@ _LIKE_PGA = (0.47, 4.5)  # PSA over PGA, up to 0.1 s
 # with the same header in all of them.
 _NAMED_COMPONENT = re.compile(
     r"gmroti50|gmrotd50|rotd100|rotd50|rotd00?|vertical|geometric_mean|component_[123]"
-    r"|greater_of_two_horizontals"
 )
 _NUMBERED = {"component 1": "h1", "component 2": "h2", "component 3": "vertical"}  # SIBER-RISK's
 _NAMED_DAMPING = re.compile(r"(?<![a-z0-9])d(\d{3})(?!\d)")  # d020 is 2%

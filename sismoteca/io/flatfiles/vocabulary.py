@@ -81,7 +81,7 @@ _STATION = [
         "stationcodeorig stationcode codigoestacion codestacion stacode sitecode station estacion "
         "sta stn stationidno site sitio",
     ),
-    Field("station_name", "stationname nombreestacion sitename staname"),
+    Field("station_name", "stationname nombreestacion sitename staname stationdescription"),
     Field(
         "station_id",
         "stationsequencenumber ngasubssn ssn stationid statid staid stid siteid idestacion",

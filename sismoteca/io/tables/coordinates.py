@@ -110,7 +110,7 @@ def _joined(table: Table, axes: Mapping[int, str]) -> Table:
         if (
             smaller
             and stem
-            and part
+            and part == "degrees"
             and not marked
             and key(header[own])[len(key(stem)) :] not in ANGLE
         ):

@@ -14,7 +14,6 @@ from sismoteca.io.contents import (
     Observation,
     Origin,
 )
-from sismoteca.io.flatfiles.measures import measure_name
 from sismoteca.io.parsing import checks
 from sismoteca.io.parsing.intensities import (
     INTENSITY_NAMES,
@@ -33,29 +32,11 @@ from sismoteca.io.tables.origin_times import Clock, make_clock, without_zones
 from sismoteca.io.tables.places import place, settle_hemispheres
 from sismoteca.io.tables.rows import Row, describe, read_rows
 from sismoteca.io.tables.table import Table
-from sismoteca.io.tables.vocabulary import SCALES, STATION_CODES, TIME_NAMES
+from sismoteca.io.tables.vocabulary import SCALES
 
 _NEED_UNITS = ("depth_km", "radius_km", "area_km2", "repi_km", "rhypo_km", "rrup_km")
 _NOT_KNOWN = (0.0, -1.0, -9.0, -99.0)
 _EPICENTRE = {"latitude": "event_latitude", "longitude": "event_longitude"}
-
-
-def has_intensities(table: Table, flags: Flags) -> bool:
-    """A catalogue, a station list or a flatfile may have a column of intensity too."""
-    if "intensity" in flags.map:
-        return bool(flags.map["intensity"])
-    fields = [INTENSITIES.field_of(text) for text in without_zones(table.header)]
-    found = {*fields, *flags.map}
-    if "intensity" not in found or found.isdisjoint(WHERE) or any(map(measure_name, table.header)):
-        return False
-    if not set(map(key, table.header)).isdisjoint(STATION_CODES.split()):
-        return False
-    if found.isdisjoint({*TIME_NAMES, *MAGNITUDES}) or {"latitude", "event_latitude"} <= found:
-        return True
-    # A catalogue has a row for each earthquake; a survey has many.
-    naming = [i for i, name in enumerate(fields) if name in (*TIME_NAMES, *MAGNITUDES, "event_id")]
-    earthquakes = list(zip(*(table.texts(index) for index in naming), strict=True))
-    return 2 * len(set(earthquakes)) <= len(earthquakes)
 
 
 def read_intensities(table: Table, flags: Flags) -> Contents:

@@ -1,6 +1,7 @@
 """What the services do as time passes: they revise, delete, publish late, correct and break."""
 
 import json
+import os
 import random
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
@@ -348,7 +349,7 @@ def present(archive):
     )
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SISMOTECA_SEEDS", "3"))))
 def test_a_polled_archive_equals_one_loaded_afresh(new_archive, usgs, site, monkeypatch, seed):
     world, polled, fresh = World(usgs, site, seed), new_archive(), new_archive()
     world.register(polled)

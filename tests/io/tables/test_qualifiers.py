@@ -296,7 +296,7 @@ def test_new_zealands_spectra_are_named_by_frequency(corpus):
 
 
 def test_gmprocesss_table_is_in_percent_of_g(corpus):
-    table = corpus("flatfiles/greater_of_two_horizontals.xlsx")
+    table = corpus("flatfiles/greater_of_two_horizontals.xlsx", component="larger")
     assert table.measures["larger", "pga_g"][0] == approx(0.001474287)
     assert table.rows[0].values.highpass_hz == 0.08
 
