@@ -36,9 +36,11 @@ from sismoteca.cli import (
     survey,
     target,
 )
+from sismoteca.cli.groups import ByUser
 from sismoteca.errors import SismotecaError
 
 app = typer.Typer(
+    cls=ByUser,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

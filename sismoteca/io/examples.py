@@ -42,18 +42,50 @@ SITES = [
 ]
 
 
+# The demo has enough more for a fit and a suite, and one clock that is wrong.
+_DEMO_EARTHQUAKES = [
+    *EARTHQUAKES,
+    Earthquake("synthetic-3", datetime(2002, 3, 9, 2, 15, tzinfo=UTC), -32.41, -71.84, 27, 6.7),
+    Earthquake("synthetic-4", datetime(2003, 7, 2, 18, 40, tzinfo=UTC), -33.58, -71.98, 30, 5.6),
+    Earthquake("synthetic-5", datetime(2004, 5, 20, 11, 5, tzinfo=UTC), -33.35, -72.21, 22, 7.0),
+]
+_DEMO_SITES = [*SITES, Site("SYN4", -33.613, -71.605, 420)]
+
+
 def write_examples(folder: Path, earthquakes: list[Earthquake] = EARTHQUAKES) -> None:
     """Each earthquake at three stations, with their event and station tables."""
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / "synthetic_events.csv").write_text(event_table(earthquakes))
-    (folder / "synthetic_stations.csv").write_text(station_table(SITES))
+    _write_tables(folder, earthquakes, SITES)
     generator = np.random.default_rng(1)
     for earthquake in earthquakes:
         for site in SITES:
+            _write_record(folder, site, *make_record(earthquake, site, generator))
+
+
+def write_demo(folder: Path) -> None:
+    """Five earthquakes at four stations, with scatter. One record's clock is 9 s ahead."""
+    _write_tables(folder, _DEMO_EARTHQUAKES, _DEMO_SITES)
+    generator = np.random.default_rng(1)
+    for earthquake in _DEMO_EARTHQUAKES:
+        ln_event_term = generator.normal(0, 0.35)
+        for site in _DEMO_SITES:
             start, channels = make_record(earthquake, site, generator)
-            for channel, samples in channels.items():
-                name = f"{start:%Y%m%d-%H%M%S}-{site.code}-{channel}.txt"
-                (folder / name).write_text(_csn_text(site, channel, start, samples))
+            factor = generator.lognormal(ln_event_term, 0.25)
+            start += timedelta(
+                seconds=9 * ((earthquake.alias, site.code) == ("synthetic-3", "SYN4"))
+            )
+            _write_record(folder, site, start, {name: factor * x for name, x in channels.items()})
+
+
+def _write_tables(folder: Path, earthquakes: list[Earthquake], sites: list[Site]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "synthetic_events.csv").write_text(event_table(earthquakes))
+    (folder / "synthetic_stations.csv").write_text(station_table(sites))
+
+
+def _write_record(folder: Path, site: Site, start: datetime, channels: dict[str, Array]) -> None:
+    for channel, samples in channels.items():
+        name = f"{start:%Y%m%d-%H%M%S}-{site.code}-{channel}.txt"
+        (folder / name).write_text(_csn_text(site, channel, start, samples))
 
 
 def event_table(earthquakes: list[Earthquake], *, synthetic: bool = True) -> str:

@@ -21,6 +21,10 @@ def test_the_demo_needs_nothing_but_itself(run, tmp_path):
     assert done.returncode == 0
     assert done.stdout.count("synthetic,SYN") == 6
     assert "max_psa_1_g" in done.stdout
+    assert "clock,SYN4" in done.stdout
+    assert "log(rhypo_km)" in done.stdout
+    assert "record_id,station,mw,scale" in done.stdout
+    assert done.stderr.endswith(" serve\n")
 
 
 def test_results_go_to_standard_output_or_a_file(run, filled, tmp_path):
