@@ -1,5 +1,6 @@
 """Showing results and reports."""
 
+import errno
 import json
 import logging
 import re
@@ -58,8 +59,15 @@ def show_table(
                 write_table([dictionary_table(names, dictionary)], file, "csv")
     elif not sys.stdout.isatty() or file_format in ("csv", "json"):
         out = sys.stdout.buffer
-        write_table(chunks, out, file_format or "csv", dictionary=dictionary, delimiter=delimiter)
-        out.flush()
+        try:
+            write_table(
+                chunks, out, file_format or "csv", dictionary=dictionary, delimiter=delimiter
+            )
+            out.flush()
+        except OSError as error:
+            if error.errno == errno.ENOSPC and not error.filename:
+                error.filename = "standard output"
+            raise
     elif file_format is None:
         _show_on_terminal(chunks)
     else:

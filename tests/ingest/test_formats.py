@@ -5,6 +5,7 @@ import pytest
 
 import sismoteca
 from sismoteca.errors import SismotecaError
+from tests.io import samples
 from tests.io.samples import wave
 from tests.io.samples_catalogues import quakeml, quakeml_event
 
@@ -47,3 +48,13 @@ def test_the_corpus_gives_its_known_peaks(archive, shared_data):
         "10",
     }
     assert archive.sql("SELECT depth_km FROM events WHERE mw = 7.8").depth_km.tolist() == [31]
+
+
+def test_a_record_waits_until_its_responses_labels_are_overruled(archive, tmp_path):
+    (counts := tmp_path / "a.mseed").write_bytes(samples.miniseed(np.rint(wave(600, 4e5))))
+    (volts := tmp_path / "a.xml").write_bytes(samples.stationxml().replace(b"COUNTS", b"V"))
+    archive.ingest([counts, volts])
+    assert "(M/S**2 to V)" in archive.sql("SELECT reason FROM records").reason[0]
+    archive.ingest(volts, response_units="m/s2")
+    peak_m_s2 = archive.sql("SELECT raw_peak_m_s2 FROM channels").raw_peak_m_s2[0]
+    assert peak_m_s2 == pytest.approx(1, rel=0.02)

@@ -10,7 +10,7 @@ import pytest
 from sismoteca.cli.show import folded
 from sismoteca.errors import BadFile
 from sismoteca.io.writers.output import replacing
-from tests.io import samples, samples_peers
+from tests.io import samples
 from tests.io.samples import read, wave
 
 
@@ -50,22 +50,6 @@ def test_an_array_of_numpy_is_never_loaded():
 )
 def test_a_name_that_says_another_component_is_told(name, component, differs):
     assert bool(read(samples.at2(wave(), component=component), name=name).warnings) == differs
-
-
-def test_at2_splits_a_seed_name_from_its_location():
-    [trace] = read(samples.at2(wave(), component="BH110")).traces
-    assert (trace.channel, trace.location, trace.dip_deg) == ("BH1", "10", 0)
-
-
-def test_miniseed_3_is_joined_from_shuffled_records_and_a_cut_is_refused():
-    counts = wave(2000, 4e5).astype("i4")
-    data = samples_peers.miniseed3(counts)
-    second = data.index(b"MS\x03", 1)
-    [trace] = read(data[second:] + data).traces
-    np.testing.assert_array_equal(trace.samples, counts)
-    assert (trace.unit, trace.channel, trace.start_time.second) == ("counts", "HNE", 34)
-    with pytest.raises(BadFile, match="truncated"):
-        read(data[:-5])
 
 
 def test_fifty_like_warnings_are_one_line_with_a_count():

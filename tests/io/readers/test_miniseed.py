@@ -1,9 +1,11 @@
+import json
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
 
 from sismoteca.errors import BadFile
+from tests.io import samples_peers
 from tests.io.cuts import assert_cuts_refused
 from tests.io.samples import START, miniseed, read, wave
 
@@ -53,3 +55,23 @@ def test_a_damaged_frame_is_refused():
     data[203] ^= 0x10
     with pytest.raises(BadFile, match="corrupt"):
         read(bytes(data))
+
+
+def test_miniseed_3_is_joined_from_shuffled_records_and_a_cut_is_refused():
+    counts = wave(2000, 4e5).astype("i4")
+    data = samples_peers.miniseed3(counts)
+    second = data.index(b"MS\x03", 1)
+    [trace] = read(data[second:] + data).traces
+    np.testing.assert_array_equal(trace.samples, counts)
+    assert (trace.unit, trace.channel, trace.start_time.second) == ("counts", "HNE", 34)
+    with pytest.raises(BadFile, match="truncated"):
+        read(data[:-5])
+
+
+@pytest.mark.parametrize("encoding", ["steim2", "float32"])
+def test_the_fdsns_reference_records_of_miniseed_3(shared_data, encoding):
+    path = shared_data / f"corpus/formats/mseed3/reference-sinusoid-{encoding}.mseed3"
+    [stated] = json.loads(path.with_suffix(".json").read_text())
+    [trace] = read(path.read_bytes()).traces
+    np.testing.assert_array_equal(trace.samples, stated["Data"])
+    assert trace.dt_s == 1 / stated["SampleRate"]

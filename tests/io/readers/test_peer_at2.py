@@ -34,3 +34,8 @@ def test_the_components_of_a_record_share_a_key_that_another_earthquake_does_not
 def test_a_velocity_file_is_refused():
     with pytest.raises(BadFile, match="VT2"):
         read(at2(wave()).replace(b"ACCELERATION", b"VELOCITY"))
+
+
+def test_at2_splits_a_seed_name_from_its_location():
+    [trace] = read(at2(wave(), component="BH110")).traces
+    assert (trace.channel, trace.location, trace.dip_deg) == ("BH1", "10", 0)

@@ -257,7 +257,11 @@ def _assign_roles(channels: list[_Channel]) -> tuple[dict[str, _Channel], list[F
     horizontals = sorted(with_dip(0), key=lambda c: not re.search(r"(E|EW\d?|[^\dS]1|L)$", c.name))
     verticals = with_dip(90)
     if len(horizontals) > 2 or len(verticals) > 1:
-        message = f"its channels ({', '.join(dips)}) are more than one sensor's three"
+        kind, many = (
+            ("horizontal", horizontals) if len(horizontals) > 2 else ("vertical", verticals)
+        )
+        names = ", ".join(sorted(channel.name for channel in many))
+        message = f"by their files {names} are all {kind}, which is more than one sensor has"
         return {}, [rejects("too_many_channels", message)]
     roles = dict(zip(("h1", "h2"), horizontals, strict=False))
     roles |= dict(zip(["vertical"], verticals, strict=False))
