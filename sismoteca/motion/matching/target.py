@@ -114,7 +114,7 @@ class Target:
         if shortest < first * (1 - 1e-6) or longest > last * (1 + 1e-6):
             raise SismotecaError(
                 f"{self.name} covers {first:g} to {last:g} s, not the band of {shortest:g} to "
-                f"{longest:g} s: give a narrower --band"
+                f"{longest:g} s: give a narrower --band-s"
             )
         count = math.ceil(per_decade * math.log10(longest / shortest)) + 1
         return np.geomspace(shortest, longest, count)
