@@ -11,11 +11,12 @@ from pathlib import Path
 
 import numpy as np
 import obspy
+from measuring import TINY
 
 import sismoteca
 from sismoteca.io.examples import DT_S, Earthquake, Site, event_table, make_record, station_table
 
-HOURS = float(sys.argv[1]) if sys.argv[1:] else 24.0
+HOURS = 1 if TINY else 24
 CAP_BYTES, RATE_HZ = 4 * 10**9, 200
 START, SITE = datetime(2020, 6, 3, tzinfo=UTC), Site("TST1", -23.1, -70.4, 600)
 QUAKES = [
@@ -58,7 +59,7 @@ def main() -> None:
         print(f"{(files / 'day.mseed').stat().st_size / 1e6:.0f} MB, {len(QUAKES)} earthquakes")
         print(f"{time.monotonic() - started:.0f} s, {used.ru_utime + used.ru_stime:.0f} s of CPU")
         print(f"peak memory {used.ru_maxrss / 1e6:.2f} GB")
-        print(archive.sql("SELECT start_time, end_time, status, quality, flags FROM records"))
+        print(archive.sql("SELECT start_time, end_time, status FROM records"))
         sql = """SELECT pg_total_relation_size('store.waveform')::float8
             / sum(cardinality(acceleration_m_s2)) FROM waveforms"""
         print(f"stored waveforms: {archive.sql(sql).iloc[0, 0]:.2f} bytes a sample")

@@ -9,7 +9,7 @@ from collections import Counter
 from itertools import count
 from pathlib import Path
 
-from measuring import ROOT
+from measuring import ROOT, TINY
 
 import sismoteca
 from sismoteca.io.examples import write_examples
@@ -19,7 +19,7 @@ def main() -> None:
     sys.path.insert(0, str(ROOT))
     from tests.kills import Day
 
-    wanted = int(sys.argv[1]) if sys.argv[1:] else 300
+    wanted = int(sys.argv[1]) if sys.argv[1:] else 3 if TINY else 300
     with tempfile.TemporaryDirectory() as name:
         write_examples(examples := Path(name) / "examples")
         # Loads the numerics and Alembic once, for every fork.

@@ -61,13 +61,16 @@ class Day:
         name, victim = names[seed % len(names)], ("command", "server")[seed // len(names) % 2]
         folder = shutil.copytree(self.before[name], self.scratch / f"killed{seed}")
         pid = self._start(folder, name)
-        time.sleep(chance.random() * self.duration_s[name])
-        running = os.waitid(os.P_PID, pid, os.WEXITED | os.WNOHANG | os.WNOWAIT) is None
+        started, wait_s = time.monotonic(), chance.random() * self.duration_s[name]
+        while (running := _is_running(pid)) and time.monotonic() - started < wait_s:
+            time.sleep(0.01)
+        # The machine's speed drifts, and the kills must go on spanning the whole command.
+        self.duration_s[name] = (
+            1.1 * self.duration_s[name] if running else time.monotonic() - started
+        )
         killed = running and _kill(pid, folder, victim)
         status, said = self._finish(pid)
         assert "Traceback" not in said, said
-        if not running:  # the machine is quicker now than it was
-            self.duration_s[name] *= 0.8
         if killed or status:
             status, said = self._finish(self._start(folder, name))
             assert status == 0 or "there is a release a already" in said, said
@@ -118,6 +121,10 @@ def _state(folder):
         views = contents(archive) | {"faults": archive.verify()}
     # A `correct` that was killed after it had been logged is logged again by its rerun.
     return views | {"corrections": views["corrections"].drop_duplicates(ignore_index=True)}
+
+
+def _is_running(pid):
+    return os.waitid(os.P_PID, pid, os.WEXITED | os.WNOHANG | os.WNOWAIT) is None
 
 
 def _kill(pid, folder, victim):

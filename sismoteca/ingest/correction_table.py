@@ -102,7 +102,7 @@ def _rows(table: Path | pd.DataFrame, called: str) -> list[tuple[int, dict[str, 
         columns = ", ".join((*_NEEDED, *_OPTIONAL))
         raise SismotecaError(f"{called} has a column too many, {odd[0]!r}. It may have: {columns}")
     cells = frame.reindex(columns=[*_NEEDED, *_OPTIONAL]).astype(object).fillna("").map(str)
-    return list(zip(cells.index, cells.map(str.strip).to_dict("records"), strict=True))  # type: ignore[arg-type]
+    return list(zip(cells.index, cells.map(str.strip).to_dict("records"), strict=True))
 
 
 def _action(
