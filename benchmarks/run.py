@@ -7,6 +7,7 @@ from pathlib import Path
 NAMES = (
     "rotd50 inelastic ingest tables service national kills quakeml rupture_distances inversion lme4"
 )
+NAMES += " disaggregation suites"
 NAMES += " continuous openquake validation scenario fault web workbook"
 
 

@@ -30,6 +30,7 @@ class ConvertMethods(ArchiveBase):
         where: str | None = None,
         release: str | None = None,
         sql: str | None = None,
+        dataset: str | None = None,
         all_rows: bool = False,
         synthetic: bool = False,
         targets: Sequence[str] | None = None,
@@ -50,6 +51,8 @@ class ConvertMethods(ArchiveBase):
             Take the records of this release.
         sql : str, optional
             A query that gives the `record_id` of the records to take.
+        dataset : str, optional
+            Keep to this dataset, with the rows that another's hide in `flatfile`.
         all_rows, synthetic : bool
             Take the rows of `flatfile_all`; allow made-up motion.
         targets : list of str, optional
@@ -96,7 +99,12 @@ class ConvertMethods(ArchiveBase):
             raise SismotecaError(f"{how.source} cannot be on both sides of a ratio")
         periods_s = np.unique(checked_periods(USUAL_PERIODS_S if periods is None else periods))
         selection = Selection(
-            where, how.source, periods_s=periods_s.tolist(), all_rows=all_rows, release=release
+            where,
+            how.source,
+            periods_s=periods_s.tolist(),
+            all_rows=all_rows,
+            release=release,
+            dataset=dataset,
         )
         notes: list[str] = []
         with self._database.reader() as connection:
@@ -108,7 +116,13 @@ class ConvertMethods(ArchiveBase):
         used = records[records.record_id.isin(found.record_ids)]
         about = {
             "version": __version__,
-            "source": {"where": where, "release": release, "sql": sql, "all_rows": all_rows},
+            "source": {
+                "where": where,
+                "release": release,
+                "sql": sql,
+                "all_rows": all_rows,
+                "dataset": dataset,
+            },
             "settings": {**asdict(how), "periods_s": periods_s},
             "n_events": used.event_id.nunique(),
         }

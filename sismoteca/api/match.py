@@ -30,7 +30,7 @@ def match_files(
     ----------
     paths : files, Stream, array or DataFrame
         The components of one record, as `spectra` takes them.
-    target : path, DataFrame or Target
+    target : path, DataFrame, dict or Target
         The spectrum, as `read_target` takes it.
     damping : float, optional
         The target's damping, as a fraction, if the table has no column for it. By default 0.05.
@@ -83,7 +83,7 @@ class MatchMethods(ArchiveBase):
         ----------
         record_ids : str or list of str
             The records.
-        target : path, DataFrame or Target
+        target : path, DataFrame, dict or Target
             The spectrum, as `read_target` takes it.
         damping : float, optional
             The target's damping, as a fraction, if the table has no column for it. By default 0.05.

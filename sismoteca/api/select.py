@@ -30,6 +30,7 @@ class SelectMethods(MatchMethods):
         tectonic_class: str | None = None,
         per_event: int | None = None,
         where: str | None = None,
+        dataset: str | None = None,
         synthetic: bool = False,
         with_waveforms: bool = False,
         doubtful: bool = False,
@@ -66,6 +67,8 @@ class SelectMethods(MatchMethods):
             Take at most this many records of one earthquake.
         where : str, optional
             An SQL condition on the columns of `flatfile`.
+        dataset : str, optional
+            Keep to this dataset, with the rows that another's hide in `flatfile`.
         synthetic : bool
             Allow made-up motion.
         with_waveforms : bool
@@ -100,6 +103,7 @@ class SelectMethods(MatchMethods):
         from sismoteca.analysis.selection.rules import suite_goal
         from sismoteca.analysis.selection.selected import select_records
         from sismoteca.analysis.targets.tables import read_target
+        from sismoteca.archive.selection import Selection
 
         limits = Limits(
             scale=scale_range or SCALES,
@@ -113,8 +117,9 @@ class SelectMethods(MatchMethods):
         )
         spectrum = read_target(target, damping)
         goal = suite_goal(spectrum, component, band_s, count, mean_above, rule, first_mode_s)
+        among = Selection(where, dataset=dataset)
         with self._database.reader() as connection:
-            return select_records(connection, goal, suite, where, limits, count, self._load)
+            return select_records(connection, goal, suite, among, limits, count, self._load)
 
     def _load(self, record_ids: list[str]) -> list[Loaded]:
         """By its location, since a selection may be written after its archive was closed."""

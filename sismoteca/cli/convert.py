@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from sismoteca.cli import state
-from sismoteca.cli.options import Format, Output, Periods, names, numbers, periods_of
+from sismoteca.cli.options import Dataset, Format, Output, Periods, names, numbers, periods_of
 from sismoteca.cli.plot import Picture, save_figure
 from sismoteca.cli.show import show_table
 from sismoteca.errors import SismotecaError
@@ -78,6 +78,7 @@ def refit(
     sql: Annotated[
         str | None, typer.Option(metavar="QUERY", help="Keep the records of its column record_id.")
     ] = None,
+    dataset: Dataset = None,
     all_rows: Annotated[bool, typer.Option("--all-rows", help="From `flatfile_all`.")] = False,
     synthetic: Annotated[bool, typer.Option("--synthetic", help="Keep made-up records.")] = False,
     source: Annotated[str, typer.Option("--from", help="The ratios' denominator.")] = "gm",
@@ -108,6 +109,7 @@ def refit(
             where=where,
             release=release,
             sql=sql,
+            dataset=dataset,
             all_rows=all_rows,
             synthetic=synthetic,
             targets=names(targets) or None,

@@ -86,7 +86,7 @@ def predict(
 
     laws = [model_of_kind(each, Law, state.location) for each in model]
     distances = numbers(distance_km, "--distance-km")
-    sizes = {"magnitude": magnitude, "epicentral_intensity": epicentral_intensity}
+    sizes: dict[str, Any] = {"magnitude": magnitude, "epicentral_intensity": epicentral_intensity}
     table = pd.concat([predict_intensity(law, distances, **sizes) for law in laws])
     if plot is not None:
         from sismoteca.analysis.macroseismic.plots import plot_laws

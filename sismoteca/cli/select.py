@@ -7,6 +7,7 @@ import typer
 
 from sismoteca.cli import state, targets
 from sismoteca.cli.options import (
+    Dataset,
     Ends,
     Format,
     Layout,
@@ -70,6 +71,7 @@ def select(
         int | None, typer.Option(min=1, help="At most this many of one earthquake.")
     ] = None,
     where: Annotated[str | None, typer.Option(help="SQL on the columns of `flatfile`.")] = None,
+    dataset: Dataset = None,
     synthetic: Annotated[bool, typer.Option("--synthetic", help="Allow made-up motion.")] = False,
     with_waveforms: Annotated[
         bool, typer.Option("--with-waveforms", help="Leave out imported flatfile rows.")
@@ -116,6 +118,7 @@ def select(
             tectonic_class=tectonic_class,
             per_event=per_event,
             where=where,
+            dataset=dataset,
             synthetic=synthetic,
             with_waveforms=with_waveforms or export is not None,
             doubtful=doubtful,

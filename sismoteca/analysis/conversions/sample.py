@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from sismoteca.analysis.conversions.refit import PairedSpectra
 from sismoteca.archive.flatfile import wide_flatfile
 from sismoteca.archive.query import run_query
-from sismoteca.archive.selection import Selection, find_release
+from sismoteca.archive.selection import Selection, check_datasets, find_release
 from sismoteca.errors import SismotecaError
 from sismoteca.io.writers.tables import to_frame
 from sismoteca.motion.components import COMPONENTS
@@ -25,6 +25,7 @@ def select_records(
     """The selection's rows, or those of them that the query names. Each record counts once."""
     if selection.release:
         find_release(connection, selection.release)
+    check_datasets(connection, selection)
     records = to_frame(run_query(connection, selection.rows_sql()))
     if sql is not None:
         named = to_frame(run_query(connection, sql))

@@ -24,7 +24,7 @@ def store_refit(
     selection: Selection,
     source: Mapping[str, Any],
 ) -> None:
-    published = [model.name for model in (*LAWS, *DROP_MODELS)]
+    published = [law.name for law in LAWS] + [model.name for model in DROP_MODELS]
     rows = selection.rows.filter(_KEPT).to_json(orient="records", double_precision=15)
     kept = {"source": source, "document": summary, "rows": {"rows": json.loads(rows)}}
     with database.writer() as connection:

@@ -1,5 +1,6 @@
 """An archive's records with their spectra, to choose from; and where the chosen came from."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from sqlalchemy import Connection
 from sismoteca.analysis.targets.components import SRSS
 from sismoteca.archive.flatfile import wide_flatfile
 from sismoteca.archive.rows import column, fetch
-from sismoteca.archive.selection import Selection
+from sismoteca.archive.selection import Selection, check_datasets
 from sismoteca.io.writers.tables import to_frame
 from sismoteca.io.writers.waveforms import Channel, Header
 from sismoteca.motion.units import Array
@@ -20,6 +21,9 @@ _SERVED_OR_WITH_WAVEFORMS = """SELECT record_id FROM records WHERE in_flatfile U
     SELECT DISTINCT ON (d.event_id, d.site_id) record_id
     FROM flatfile_by_dataset d JOIN records r USING (record_id) WHERE NOT r.imported
     ORDER BY d.event_id, d.site_id, r.in_flatfile DESC, record_id)"""
+# One dataset may hold a recording under two stations' codes.
+_SECOND_CODES = """SELECT r.record_id FROM records r JOIN records t ON t.record_id = r.twin_id
+    WHERE t.dataset = r.dataset AND t.station_id <> r.station_id"""
 
 # The formats that one agency alone writes.
 _AGENCIES = {
@@ -55,7 +59,7 @@ class Loaded(NamedTuple):
 
 def candidates(
     connection: Connection,
-    where: str | None,
+    among: Selection,
     component: str,
     damping: float,
     periods_s: Array,
@@ -63,11 +67,14 @@ def candidates(
 ) -> Candidates:
     """One row for each recording. `with_waveforms`, it is the row that has them, if any does."""
     periods = [0.0, *periods_s.tolist()]
-    if with_waveforms:
-        where = f"({where or 'true'}\n) AND record_id IN ({_SERVED_OR_WITH_WAVEFORMS})"
+    check_datasets(connection, among)
+    if among.dataset or with_waveforms:
+        once = f"NOT IN ({_SECOND_CODES})" if among.dataset else f"IN ({_SERVED_OR_WITH_WAVEFORMS})"
+        where = f"({among.where or 'true'}\n) AND record_id {once}"
+        among = replace(among, where=where, all_rows=not among.dataset)
     spectra_g = []
     for name in ("h1", "h2") if component == SRSS else (component,):
-        selection = Selection(where, name, damping, periods, all_rows=with_waveforms)
+        selection = replace(among, component=name, damping=damping, periods_s=periods)
         wide = pa.concat_tables(wide_flatfile(connection, selection))
         first = wide.num_columns - len(periods)
         spectra_g.append(np.array([each.to_numpy() for each in wide.columns[first:]], float).T)

@@ -14,6 +14,7 @@ from sismoteca.analysis.selection.misfit import Goal
 from sismoteca.analysis.selection.nearest import Limits, choose, in_words
 from sismoteca.analysis.selection.rules import SuiteGoal
 from sismoteca.analysis.selection.suites import choose_suite
+from sismoteca.archive.selection import Selection
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.units import Array
 
@@ -97,7 +98,7 @@ def select_records(
     connection: Connection,
     goal: SuiteGoal,
     together: bool | None,
-    where: str | None,
+    among: Selection,
     limits: Limits,
     count: int,
     load: Loader,
@@ -112,7 +113,7 @@ def select_records(
     fitted = goal if together else Goal(goal.target, goal.band_s)
     periods_s, target = fitted.periods_s, goal.target
     rows, psa_g, pga_g = candidates(
-        connection, where, goal.component, target.damping, periods_s, limits.with_waveforms
+        connection, among, goal.component, target.damping, periods_s, limits.with_waveforms
     )
     if together:
         choice = choose_suite(rows, psa_g, pga_g, goal, limits, count)
@@ -143,5 +144,6 @@ def select_records(
         if chosen["event_id"].nunique() == 1 < len(chosen):
             log.warning("warning: all are of one earthquake; see --per-event")
     table = chosen[_SHOWN.split()].reset_index(drop=True)
-    pool = f"{said}." + (f" The records were those where {where}." if where else "")
+    pool = f"{said}." + f" The dataset was {among.dataset}." * bool(among.dataset)
+    pool += f" The records were those where {among.where}." * bool(among.where)
     return Selected(table, fitted, scaled_g, goal.component, limits, pool, load)

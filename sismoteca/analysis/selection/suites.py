@@ -119,7 +119,9 @@ def common_scales(
     if not goal.is_conditional:
         ratios = goal.over_target(psa_g) / _aim(goal)
         scales = _least_scales(
-            lambda tried: np.log(tried @ ratios / tried.size) @ goal.weights >= 0, scales, limits
+            lambda tried: bool(np.log(tried @ ratios / tried.size) @ goal.weights >= 0),
+            scales,
+            limits,
         )
     return lifted(goal, psa_g, pga_g, scales, limits)
 

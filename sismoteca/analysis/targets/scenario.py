@@ -123,7 +123,8 @@ def target_of_model(
         component=component if component in COMPONENTS else None,
         description=said,
         examination="; ".join((*model.faults, *found.faults)),
-        **earthquake,
+        mw=scenario.mw,
+        rrup_km=scenario.distance_km,
     )
 
 

@@ -136,11 +136,15 @@ def test_t09a_loses_its_quiet_ends_and_keeps_its_spectra(archive, shared_data, t
     assert "Centro Sismológico Nacional" in short["credit"][0]
 
 
-def test_a_recording_is_taken_once_and_with_its_waveforms(archive, shared_data):
-    ours = [shared_data / "records/events.csv", *shared_data.glob("records/csn_txt/*T09A*")]
-    archive.ingest([*ours, shared_data / "tables/flatfiles/ngasub_interface.csv"], workers=1)
-    where = "station LIKE '%T09A%' AND origin_time::date = '2014-04-01'"
-    assert len(archive.select(TARGET, where=where, doubtful=True).table) == 1
-    assert archive.select(TARGET, where=where, with_waveforms=True).table["has_waveforms"].item()
+def test_a_recording_is_taken_once_and_with_its_waveforms(archive, shared_data, tmp_path):
+    (region := tmp_path / "region.toml").write_text('datasets = ["ngasub", "*"]')
+    files = [shared_data / "records/events.csv", *shared_data.glob("records/renadic/angol*")]
+    files.append(shared_data / "tables/flatfiles/ngasub_interface.csv")
+    archive.ingest(files, region=region, workers=1)
+    angol = {"where": "upper(station) LIKE 'ANGO%' AND mw > 8.7", "doubtful": True}
+    served = archive.select(TARGET, **angol)
+    assert served.table["dataset"].tolist() == ["ngasub"]
+    for asked in ({"with_waveforms": True}, {"dataset": "sismoteca"}):
+        assert archive.select(TARGET, **angol, **asked).table["has_waveforms"].tolist() == [True]
     with pytest.raises(SismotecaError, match="with_waveforms=True"):
-        archive.select(TARGET).write("nowhere")
+        served.write(tmp_path)
