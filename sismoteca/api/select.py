@@ -15,6 +15,13 @@ if TYPE_CHECKING:
     from sismoteca.analysis.targets.tables import TargetLike
 
 
+class _Usual(str):
+    """The default component, which a rule or a vertical target replaces, unlike a stated one."""
+
+
+_USUAL = _Usual("rotd50")
+
+
 class SelectMethods(MatchMethods):
     def select(
         self,
@@ -23,7 +30,7 @@ class SelectMethods(MatchMethods):
         count: int = 11,
         band_s: Range | None = None,
         damping: float | None = None,
-        component: str | None = None,
+        component: str | None = _USUAL,
         scale_range: Range | None = None,
         mw_range: Range | None = None,
         distance_range_km: Range | None = None,
@@ -116,7 +123,8 @@ class SelectMethods(MatchMethods):
             doubtful=doubtful,
         )
         spectrum = read_target(target, damping)
-        goal = suite_goal(spectrum, component, band_s, count, mean_above, rule, first_mode_s)
+        stated = None if component is _USUAL else component
+        goal = suite_goal(spectrum, stated, band_s, count, mean_above, rule, first_mode_s)
         among = Selection(where, dataset=dataset)
         with self._database.reader() as connection:
             return select_records(connection, goal, suite, among, limits, count, self._load)

@@ -140,7 +140,8 @@ def test_a_recording_is_taken_once_and_with_its_waveforms(archive, shared_data, 
     (region := tmp_path / "region.toml").write_text('datasets = ["ngasub", "*"]')
     files = [shared_data / "records/events.csv", *shared_data.glob("records/renadic/angol*")]
     files.append(shared_data / "tables/flatfiles/ngasub_interface.csv")
-    archive.ingest(files, region=region, workers=1)
+    archive.process(region=region, workers=1)
+    archive.ingest(files, workers=1)
     angol = {"where": "upper(station) LIKE 'ANGO%' AND mw > 8.7", "doubtful": True}
     served = archive.select(TARGET, **angol)
     assert served.table["dataset"].tolist() == ["ngasub"]
