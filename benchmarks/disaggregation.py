@@ -13,7 +13,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
-from measuring import ROOT
+from measuring import ROOT, TINY
 
 import sismoteca
 
@@ -75,6 +75,9 @@ def compared(study: dict) -> tuple[dict[str, list[float]], dict]:
 
 def main() -> int:
     logging.getLogger("sismoteca").setLevel(logging.ERROR)
+    if TINY:
+        print(f"{len(sismoteca.hazard(STUDY).disaggregation)} bins, with no peer")
+        return 0
     own, reply = compared(STUDY)
     ours_km = sismoteca.hazard(STUDY).controlling["mean_rrup_km"][1:]
     moved = []

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import DATA, PEERS_PYTHON, server_cpu_s
+from measuring import DATA, PEERS_PYTHON, TINY, server_cpu_s
 from measuring import sismoteca as command
 from synthetic import write_flatfile
 
@@ -85,12 +85,12 @@ def speed(scratch: Path, n_rows: int) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["opensees", "speed"])
+    parser.add_argument("parts", nargs="*", default=["speed"] if TINY else ["opensees", "speed"])
     parts = parser.parse_args().parts
     logging.getLogger("sismoteca").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as scratch:
         if "speed" in parts:
-            speed(Path(scratch), 25_000)
+            speed(Path(scratch), 1000 if TINY else 25_000)
         return int("opensees" in parts and not through_opensees(Path(scratch)))
 
 

@@ -57,13 +57,13 @@ class RecordSet:
 
     @property
     def psa_g(self) -> np.ndarray:
-        """By horizontal component, at `goal.periods_s`."""
+        """By horizontal component, or vertical for a vertical target, at `goal.periods_s`."""
         return np.array(
             [
                 member.psa_g
                 for record in self.records
                 for channel, member in zip(record.channels, record.members, strict=True)
-                if not channel.vertical
+                if channel.vertical == (self.goal.target.component == "vertical")
             ]
         )
 

@@ -138,7 +138,7 @@ def select_records(
         log.info("%s", " ".join(goal.verdict(scaled_g, pga_g[chosen.index] * scales)))
         if not goal.share and (least := goal.over_target(goal.centre_g(scaled_g)).min()) < _WEAK:
             log.warning(
-                "warning: the best suite falls to %.0f%% of the target; --mean-above sets a floor",
+                "warning: the best suite falls to %.1f%% of the target; --mean-above sets a floor",
                 100 * least,
             )
         if chosen["event_id"].nunique() == 1 < len(chosen):

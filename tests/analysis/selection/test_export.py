@@ -105,6 +105,16 @@ def test_matched_records_are_marked_and_meet_the_rule(filled, tmp_path):
     assert (table.groupby("record_id")["n_samples"].nunique() == 1).all()
 
 
+def test_a_vertical_target_matches_the_verticals(filled, tmp_path):
+    code = sismoteca.code_target("nch2369:2025", 2, "B", vertical=True)
+    selected = filled.select(code, suite=True, **FEW | {"count": 1})
+    table = selected.write(tmp_path, "opensees", match=True, workers=1).set_index("component")
+    periods_s, vertical = np.geomspace(0.2, 1, 21), table.loc["vertical"]
+    found_g = psa_g([np.loadtxt(tmp_path / vertical["file"])], vertical["dt_s"], periods_s)
+    assert found_g.ravel() == pytest.approx(code.at(periods_s), rel=0.1)
+    assert table["converged"].tolist() == [None, None, True]
+
+
 def test_a_step_that_would_change_the_band_is_refused(filled, tmp_path):
     with pytest.raises(SismotecaError, match="smaller --dt"):
         filled.select(TARGET, **FEW).write(tmp_path / "out", dt_s=0.1)
@@ -138,14 +148,14 @@ def test_t09a_loses_its_quiet_ends_and_keeps_its_spectra(archive, shared_data, t
 
 def test_a_recording_is_taken_once_and_with_its_waveforms(archive, shared_data, tmp_path):
     (region := tmp_path / "region.toml").write_text('datasets = ["ngasub", "*"]')
-    files = [shared_data / "records/events.csv", *shared_data.glob("records/renadic/angol*")]
+    files = [shared_data / "records/events.csv", *shared_data.glob("records/csn_txt/*T09A*")]
     files.append(shared_data / "tables/flatfiles/ngasub_interface.csv")
     archive.process(region=region, workers=1)
     archive.ingest(files, workers=1)
-    angol = {"where": "upper(station) LIKE 'ANGO%' AND mw > 8.7", "doubtful": True}
-    served = archive.select(TARGET, **angol)
+    t09a = {"where": "station = 'T09A' AND mw > 8", "doubtful": True}
+    served = archive.select(TARGET, **t09a)
     assert served.table["dataset"].tolist() == ["ngasub"]
     for asked in ({"with_waveforms": True}, {"dataset": "sismoteca"}):
-        assert archive.select(TARGET, **angol, **asked).table["has_waveforms"].tolist() == [True]
+        assert archive.select(TARGET, **t09a, **asked).table["has_waveforms"].tolist() == [True]
     with pytest.raises(SismotecaError, match="with_waveforms=True"):
         served.write(tmp_path)
