@@ -15,7 +15,7 @@ from sismoteca.motion.scalars import integrate
 from sismoteca.motion.units import Array
 
 LEAD_S = 2.0
-MATCHED, TOLERATED = 0.02, 0.05  # errors of a peak
+MATCHED, TOLERATED, DOUBTED = 0.02, 0.05, 0.15  # errors of a peak
 DRIFTING, ADRIFT = 1.2, 3.0  # PGD over that without a trend, with a stated high-pass and without
 ORDERS = (1, 2, 3, 6, 10, 16, 24)  # of the displacement's trend
 ROUNDING = 5e-6  # of a header that prints centimetres to three places
@@ -82,14 +82,21 @@ def _compared(best: Restored, raw: RawComponent) -> Restored:
     if not differences:
         return best
     message = f"no baseline makes its samples give the provider's peaks: {'; '.join(differences)}"
-    return replace(best, problem=Problem("provider_peaks_differ", message, rejects=False))
+    far = max(_errors(best, stated)) > DOUBTED
+    code = "provider_peaks_wrong" if far else "provider_peaks_differ"
+    return replace(best, problem=Problem(code, message, rejects=False))
 
 
 def _errors(trial: Restored, stated: tuple[float | None, ...]) -> list[float]:
     return [
-        max(0.0, abs(ours - theirs) - ROUNDING) / theirs if theirs else 0.0
+        max(0.0, abs(ours - theirs) - _rounding(theirs)) / theirs if theirs else 0.0
         for ours, theirs in zip(trial.peaks, stated, strict=True)
     ]
+
+
+def _rounding(printed: float) -> float:
+    """Half of the last digit that a header gave."""
+    return ROUNDING if abs(printed * 1e5 - round(printed * 1e5)) < 1e-6 else ROUNDING / 10
 
 
 def _live(samples: Array) -> slice:

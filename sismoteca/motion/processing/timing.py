@@ -99,7 +99,7 @@ def time_record(
     if contrast := _contrast_problem(envelope, train, p_s, windows, recipe.checks):
         faults.append(contrast)
     if not (contrast and contrast.rejects):
-        faults += _start_problems(envelope, train, p_s, (t05_s, t95_s), recipe.checks)
+        faults += _start_problems(envelope, train, p_s, s_s, (t05_s, t95_s), recipe.checks)
         faults += _end_problems(envelope, train, start_s, recipe.checks)
     problems += faults if trim else [replace(f, rejects=False) for f in faults if f.code != "faint"]
     return Timing(
@@ -220,12 +220,18 @@ def _level_at_start(envelope: Envelope, duration_s: float) -> float:
 
 
 def _start_problems(
-    envelope: Envelope, train: MainTrain, p_s: float | None, strong: Window, checks: Checks
+    envelope: Envelope,
+    train: MainTrain,
+    p_s: float | None,
+    s_s: float | None,
+    strong: Window,
+    checks: Checks,
 ) -> list[Problem]:
     if p_s is not None or train.start > 0:
         return []
     size = _level_at_start(envelope, EDGE_S) / envelope.level[train.peak]
-    if size > checks.strong_start_ratio:
+    s_follows = s_s is not None and s_s > 2 * EDGE_S  # then that shaking is a strong P wave
+    if size > checks.strong_start_ratio and not s_follows:
         message = (
             f"the record starts during strong shaking, at {size:.0%} of its greatest amplitude: "
             "the strongest part may be missing"

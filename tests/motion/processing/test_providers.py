@@ -36,12 +36,12 @@ def test_a_trace_that_starts_in_motion_gives_its_true_peaks(published, given):
     header["provider_displacement_m"] = published[2] if "displacement" in given else None
     processed = provided(published[0], **header)
     assert peaks(processed.components["h1"].acceleration_m_s2) == pytest.approx(truth, rel=0.05)
-    assert not flags(processed) & {"drift", "provider_peaks_differ"}
+    assert not flags(processed) & {"drift", "provider_peaks_differ", "provider_peaks_wrong"}
 
 
 def test_a_header_that_the_samples_cannot_give_is_named(published):
     [problem] = provided(published[0], provider_pgv_m_s=5.0).components["h1"].problems
-    assert problem.code == "provider_peaks_differ" and "500 in its header" in problem.message
+    assert problem.code == "provider_peaks_wrong" and "500 in its header" in problem.message
 
 
 def share_below(component, frequency_hz):

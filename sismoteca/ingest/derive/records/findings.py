@@ -39,6 +39,7 @@ LIMITS = frozenset(
         "late_trigger",
         "no_instrument_correction",
         "other_wave_train",
+        "provider_peaks_differ",
         "spikes_repaired",
         "taken_as_counts",
         "vertical_dropped",
