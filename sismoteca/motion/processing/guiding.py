@@ -4,11 +4,13 @@ A guide only chooses among onsets that the waveform shows. It is the same for al
 lead to the same choice, so a small revision leaves a record's result as it is.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 CLEAR_RATIO = 10.0  # S seldom exceeds P by so much, nor a burst of noise its background
 QUIET_STEP_S = 10.0
+LEAST_S_MINUS_P_S = 6.0  # a shorter wait is within the error of a hypocentre
 
 
 class Rise(NamedTuple):
@@ -20,10 +22,11 @@ class Rise(NamedTuple):
 class Guide:
     p_onset_s: float | None = None  # the onset that is P; None if P does not show
     quiet_until_s: float = 0.0  # if it does not, the record is noise until then
+    s_lag_s: float = 0.0  # S comes no sooner than this after P
 
     def later_by(self, shift_s: float) -> "Guide":
         onset_s = None if self.p_onset_s is None else self.p_onset_s + shift_s
-        return Guide(onset_s, self.quiet_until_s + shift_s)
+        return replace(self, p_onset_s=onset_s, quiet_until_s=self.quiet_until_s + shift_s)
 
 
 def guide_for(
@@ -49,3 +52,10 @@ def guide_for(
         return None
     quiet_s = max(0.0, (p_s - slack_s) // QUIET_STEP_S * QUIET_STEP_S)
     return Guide(quiet_until_s=quiet_s) if picked or quiet_s else None
+
+
+def s_guide_for(picked: Rise | None, lag_s: float | None, expected_lag_s: float) -> Guide | None:
+    """For an S that follows P in under a third of the expected time: it is only P's own swell."""
+    if not picked or lag_s is None or expected_lag_s < max(LEAST_S_MINUS_P_S, 3 * lag_s):
+        return None
+    return Guide(picked.time_s, s_lag_s=2.0 ** math.floor(math.log2(0.7 * expected_lag_s)))

@@ -71,6 +71,7 @@ def process_record(
         *(processed, dt_s, offset_s, timing.p_s, timing.s_s, timing.windows, timing.problems),
         unguided_p=timing.unguided_p,
         onsets=timing.onsets,
+        unguided_s_lag_s=timing.unguided_s_lag_s,
     )
 
 

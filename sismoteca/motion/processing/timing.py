@@ -46,6 +46,7 @@ class Timing:
     problems: list[Problem]
     unguided_p: Rise | None = None
     onsets: list[Rise] = field(default_factory=list)
+    unguided_s_lag_s: float | None = None
 
 
 def time_record(
@@ -87,7 +88,8 @@ def time_record(
     quiet_s = _quiet_until_s(envelope, train, p_s, guide.quiet_until_s - start_s if guide else 0.0)
     s_s = picks.s_s
     if s_s is None:
-        s_s = pick_s_s(envelope, p_s, train.start, train.stop)
+        after_s = None if p_s is None else p_s + (guide.s_lag_s if guide else 0.0)
+        s_s = pick_s_s(envelope, after_s, train.start, train.stop)
 
     windows = kishida_windows(envelope, train, quiet_s, s_s, picks.end_s, recipe)
     assert windows.kept is not None
@@ -110,7 +112,14 @@ def time_record(
         problems,
         rise(own) if own else None,
         [rise(each) for each in leading],
+        _s_lag_s(envelope, own, train) if own else None,
     )
+
+
+def _s_lag_s(envelope: Envelope, onset: Onset, train: MainTrain) -> float | None:
+    p_s = refine_p_s(envelope, onset, train.start)
+    s_s = pick_s_s(envelope, p_s, train.start, train.stop)
+    return None if s_s is None else round(s_s - p_s, 2)
 
 
 def _guided(

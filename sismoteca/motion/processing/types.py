@@ -97,3 +97,4 @@ class ProcessedRecord:
     problems: list[Problem] = field(default_factory=list)  # of the record as a whole
     unguided_p: Rise | None = None  # the onset that the waveform alone gives for P
     onsets: list[Rise] = field(default_factory=list)  # all that lead up to the peak
+    unguided_s_lag_s: float | None = None  # from that P to the S that follows from it

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from sismoteca.motion.processing.guiding import Guide, Rise, guide_for
+from sismoteca.motion.processing.guiding import Guide, Rise, guide_for, s_guide_for
 from sismoteca.motion.processing.recipe import Recipe
 from sismoteca.motion.processing.record import process_record
 from sismoteca.motion.processing.types import RawComponent
@@ -41,6 +41,14 @@ def test_the_guide_chooses_among_onsets_and_ignores_small_revisions(
     picked, onsets, guide, revised_s
 ):
     assert guide_for(picked, onsets, 40 + revised_s, 60 + revised_s, 7) == guide
+
+
+@pytest.mark.parametrize(
+    ("lag_s", "expected_s", "least_s"), [(3, 14, 8), (9, 14, None), (1, 4, None)]
+)
+def test_an_s_that_comes_far_too_soon_is_sought_later(lag_s, expected_s, least_s):
+    guide = s_guide_for(CLEAR_P, lag_s, expected_s)
+    assert guide == (least_s and Guide(41, s_lag_s=least_s))
 
 
 def guided(motion, guide):

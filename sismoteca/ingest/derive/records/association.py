@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 from sismoteca.ingest.derive.records.findings import Finding, rejects, warns
 from sismoteca.motion.arrivals import Shaking, expected_shaking
 from sismoteca.motion.geodesy import rough_distance_km
-from sismoteca.motion.processing.guiding import Guide, Rise, guide_for
+from sismoteca.motion.processing.guiding import Guide, Rise, guide_for, s_guide_for
 from sismoteca.schema.events import Event
 
 _FARTHEST_KM = 2500.0
@@ -23,11 +23,14 @@ class Unguided(NamedTuple):
     p: Rise | None
     onsets: list[Rise]
     peak_m_s2: float
+    s_lag_s: float | None
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
         onsets = [Rise(*each) for each in stored["onsets"]]
-        return cls(stored["p"] and Rise(*stored["p"]), onsets, stored["peak_m_s2"])
+        return cls(
+            stored["p"] and Rise(*stored["p"]), onsets, stored["peak_m_s2"], stored.get("s_lag_s")
+        )
 
 
 @dataclass(frozen=True)
@@ -95,7 +98,8 @@ def guide_by(observed: Observed, event: Event, unguided: Unguided) -> Guide | No
     """None also if the record's peak is not this earthquake's, or its time is only rough."""
     for own in _candidates(observed, [event]):
         if own.holds(observed.peak_s) and (event.time_precision_s or 0) <= 1:
-            return guide_for(unguided.p, unguided.onsets, own.p_s, own.s_s, own.slack_s)
+            of_p = guide_for(unguided.p, unguided.onsets, own.p_s, own.s_s, own.slack_s)
+            return of_p or s_guide_for(unguided.p, unguided.s_lag_s, own.s_s - own.p_s)
     return None
 
 

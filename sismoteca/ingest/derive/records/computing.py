@@ -204,6 +204,7 @@ def _unguided(processed: ProcessedRecord, assembled: Assembled) -> Unguided:
         processed.unguided_p and moved(processed.unguided_p),
         [moved(each) for each in processed.onsets],
         max(each.raw_peak_m_s2 for each in assembled.raw.values()),
+        processed.unguided_s_lag_s,
     )
 
 
