@@ -354,7 +354,9 @@ def report(
     >>> sismoteca.report("parker2020", "report.html", data=rows).model[0]
     'parker2020'
     """
+    from sismoteca.analysis.report.page import write_report
+
     asked = Wanted(where, **wanted)
-    return tasks.report(
+    return write_report(
         models, output, archive, asked, published, folds, subsets, min_records_per_station
     )

@@ -1,10 +1,8 @@
-"""From what a user names to residuals, sigmas, correlations, rankings and reports."""
+"""From what a user names to residuals, sigmas, correlations, rankings and trellises."""
 
 import logging
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -17,14 +15,13 @@ from sismoteca.analysis.ranking import comparison
 from sismoteca.analysis.ranking import correlations as correlating
 from sismoteca.analysis.ranking import residuals as parts
 from sismoteca.analysis.ranking import trellis as grids
-from sismoteca.analysis.ranking.contenders import contenders, cross_validated, keep_report
+from sismoteca.analysis.ranking.contenders import contenders, cross_validated
 from sismoteca.analysis.ranking.notes import condensed
 from sismoteca.analysis.ranking.observations import DEFAULT_PERIODS_S, Observations
 from sismoteca.analysis.ranking.predictions import Contender
 from sismoteca.analysis.ranking.sources import Wanted, observe, subset_ids
 from sismoteca.archive.opening import ArchiveLike
 from sismoteca.errors import SismotecaError
-from sismoteca.io.writers.output import replacing
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +29,7 @@ log = logging.getLogger(__name__)
 def residuals(model: ModelLike, archive: ArchiveLike, wanted: Wanted) -> pd.DataFrame:
     notes: list[str] = []
     table = parts.residuals(_totals(model, archive, wanted, notes)[0], notes)
-    _say(notes)
+    say(notes)
     return table
 
 
@@ -47,7 +44,7 @@ def sigmas(
     ids = subset_ids(archive, wanted, subsets)
     total, _ = _totals(model, archive, wanted, notes)
     table = parts.sigmas(total, notes, ids, min_records_per_station)
-    _say(notes)
+    say(notes)
     return table
 
 
@@ -62,7 +59,7 @@ def correlations(
         table = correlating.between_periods(total, notes)
     else:
         table = correlating.between_sites(total, observations.records, notes)
-    _say(notes)
+    say(notes)
     return table
 
 
@@ -70,8 +67,8 @@ def rank(
     models: Any, archive: ArchiveLike, wanted: Wanted, published: bool, folds: int
 ) -> pd.DataFrame:
     notes: list[str] = []
-    table = comparison.rank(*_entered(models, archive, wanted, published, folds, notes), notes)
-    _say(notes)
+    table = comparison.rank(*entered(models, archive, wanted, published, folds, notes), notes)
+    say(notes)
     log.info("LLH is of each model's own density; llh_normalised leaves out mean(log2 sigma).")
     return table
 
@@ -87,39 +84,14 @@ def trellis(
     scenarios["periods"] = found[0].measure.periods_asked(*asked)
     scenarios["conversion"] = _conversion(scenarios.get("conversion"), archive)
     table = grids.trellis(found, grids.Scenarios(**scenarios), notes)
-    _say(notes)
+    say(notes)
     return table
 
 
-def report(
-    models: Any,
-    output: str | os.PathLike[str],
-    archive: ArchiveLike,
-    wanted: Wanted,
-    published: bool,
-    folds: int,
-    subsets: Mapping[str, str] | None,
-    min_records_per_station: int,
-) -> pd.DataFrame:
-    from sismoteca.analysis.report import page  # which loads Matplotlib
-
-    if Path(output).suffix.lower() not in (".html", ".htm"):
-        raise SismotecaError(f"{output}: a report's name ends in .html")
-    notes: list[str] = []
-    with replacing(Path(output)) as file:  # first, so that a wrong folder shows at once
-        ids = subset_ids(archive, wanted, subsets)
-        found, observations = _entered(models, archive, wanted, published, folds, notes)
-        html, ranking = page.report(found, observations, notes, ids, min_records_per_station)
-        file.write(html.encode())
-    _say(notes)
-    if name := keep_report(models, archive, html):
-        log.info("The report is also stored with the fit %s.", name)
-    return ranking
-
-
-def _entered(
+def entered(
     models: Any, archive: ArchiveLike, wanted: Wanted, published: bool, folds: int, notes: list[str]
 ) -> tuple[list[Contender], Observations]:
+    """The models to rank, and the records to rank them on."""
     found = contenders(models, archive, published, wanted.measure)
     observations = _observe(archive, wanted, found[0], _usual_periods(found[0]), notes)
     return cross_validated(found, models, archive, folds, wanted.data is None), observations
@@ -159,6 +131,6 @@ def _usual_periods(first: Contender) -> Sequence[float]:
     return own_s if is_few or first.model.measure != PSA else DEFAULT_PERIODS_S
 
 
-def _say(notes: Iterable[str]) -> None:
+def say(notes: Iterable[str]) -> None:
     for note in condensed(notes):
         log.warning("warning: %s", note)

@@ -99,6 +99,13 @@ def unseen(fit: Fit, folds: int, records: pd.DataFrame, periods_s: list[float]) 
             failed.setdefault(f"is not fitted {failure}", []).append(fold + 1)
         refitted = as_model(refit, about)
         found = evaluate(refitted, records[rows], periods_s, strict=False)
+        served, again = (
+            np.isfinite(m).any(axis=1) for m in (whole.ln_median[rows], found.ln_median)
+        )
+        if (n_lost := (served & ~again).sum()) and not refit.failures:
+            cause = next((each for each in found.warnings if " leaves out " in each), "")
+            failure = f"cannot serve {n_lost} of them: {cause.partition('scenarios: ')[2]}"
+            failed.setdefault(failure, []).append(fold + 1)
         for place, period_s in enumerate(periods_s):  # never interpolate over a failed period
             if not set(pool.needed_s([period_s])) <= set(refitted.periods_s):
                 found.ln_median[:, place] = np.nan

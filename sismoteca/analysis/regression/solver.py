@@ -220,13 +220,23 @@ def _posterior(data: Data, start: np.ndarray | None, priors: Priors) -> Point:
     structure = data.structure
     places = {structure.groups[i].name: j for j, (i, _, _) in enumerate(structure.parameters)}
 
-    def cost(values: np.ndarray) -> float:
+    def cost(values: np.ndarray) -> tuple[float, np.ndarray]:
         theta, sigma = values[:-1], np.exp(values[-1])
-        total = Point(data, theta, sigma).deviance
+        point = Point(data, theta, sigma)
+        total, gradient = point.deviance, np.zeros(len(values))
+        gradient[:-1] = point.derivatives()[0] if len(theta) else ()
+        # Of the coefficients' degrees of freedom, the priors pay this many.
+        paid = np.sum((sigma * data.prior_rows[:, :-1] @ point.root) ** 2)
+        freedom = len(data.columns) - data.reml * (len(point.root) - paid)
+        gradient[-1] = 2 * (freedom - point.squares / sigma**2)
         for name, (mean, sd) in priors.deviations.items():
-            deviation = sigma * (1 if name == REMAINDER else abs(theta[places[name]]))
-            total += ((deviation - mean) / sd) ** 2
-        return total
+            ratio = 1 if name == REMAINDER else theta[places[name]]
+            excess = (sigma * abs(ratio) - mean) / sd
+            total += excess**2
+            gradient[-1] += 2 * excess * sigma * abs(ratio) / sd
+            if name != REMAINDER:
+                gradient[places[name]] += 2 * excess * sigma * np.sign(ratio) / sd
+        return total, gradient
 
     theta = _first_theta(structure, start)
     sigma = np.sqrt(Point(data, theta, data.columns[:, -1].std()).squares / len(data.columns))
@@ -235,7 +245,7 @@ def _posterior(data: Data, start: np.ndarray | None, priors: Priors) -> Point:
         cost,
         np.append(theta, np.log(sigma)),
         method="L-BFGS-B",
-        jac="3-point",
+        jac=True,
         bounds=limits,
         options={"ftol": 1e-14, "gtol": 1e-6},
     )

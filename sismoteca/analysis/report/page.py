@@ -2,8 +2,11 @@
 
 import base64
 import io
+import logging
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,16 +23,48 @@ from sismoteca.analysis.models.scenarios import numbers, texts
 from sismoteca.analysis.ranking import comparison_plots as comparisons
 from sismoteca.analysis.ranking import residuals
 from sismoteca.analysis.ranking.comparison import rank
+from sismoteca.analysis.ranking.contenders import keep_report
 from sismoteca.analysis.ranking.notes import gravest_first
 from sismoteca.analysis.ranking.observations import Observations, distances_km
 from sismoteca.analysis.ranking.predictions import Contender
 from sismoteca.analysis.ranking.residual_plots import SIGNIFICANT_P, plot_residuals
+from sismoteca.analysis.ranking.sources import Wanted, subset_ids
+from sismoteca.analysis.ranking.tasks import entered, say
 from sismoteca.analysis.ranking.trellis import scenarios_like, trellis
 from sismoteca.analysis.ranking.trends import trends
 from sismoteca.analysis.report import tables
+from sismoteca.archive.opening import ArchiveLike
 from sismoteca.errors import SismotecaError
+from sismoteca.io.writers.output import replacing
+
+log = logging.getLogger(__name__)
 
 _DOTS_PER_INCH = 110
+
+
+def write_report(
+    models: Any,
+    output: str | os.PathLike[str],
+    archive: ArchiveLike,
+    wanted: Wanted,
+    published: bool,
+    folds: int,
+    subsets: Mapping[str, str] | None,
+    min_records_per_station: int,
+) -> pd.DataFrame:
+    """Returns the ranking."""
+    if Path(output).suffix.lower() not in (".html", ".htm"):
+        raise SismotecaError(f"{output}: a report's name ends in .html")
+    notes: list[str] = []
+    with replacing(Path(output)) as file:  # first, so that a wrong folder shows at once
+        ids = subset_ids(archive, wanted, subsets)
+        found, observations = entered(models, archive, wanted, published, folds, notes)
+        html, ranking = report(found, observations, notes, ids, min_records_per_station)
+        file.write(html.encode())
+    say(notes)
+    if name := keep_report(models, archive, html):
+        log.info("The report is also stored with the fit %s.", name)
+    return ranking
 
 
 def report(
