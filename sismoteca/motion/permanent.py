@@ -83,12 +83,13 @@ def permanent_displacements(
             found[role] = Permanent(fault)
             continue
         offset_m, error_m, corrected = model.fit(samples)
-        error_cm = 100 * float(np.hypot(error_m, _LEAST_ERROR_M))
-        if error_cm > _WORST_RELATIVE_ERROR * abs(100 * offset_m):
-            why = f"its baseline leaves an error of {error_cm:.0f} cm, over a third of the offset"
-            found[role] = Permanent(why)
+        if corrected is None:
+            why = f"its baseline leaves an error of {100 * error_m:.0f} cm"
+            found[role] = Permanent(f"{why}, over a third of the offset")
         else:
-            found[role] = Permanent(None, 100 * offset_m, error_cm, span.start * dt_s, corrected)
+            found[role] = Permanent(
+                None, 100 * offset_m, 100 * error_m, span.start * dt_s, corrected
+            )
     return found
 
 
@@ -124,8 +125,8 @@ class _Baselines:
         powers = self.averaging @ np.vander(times_s / 100, 4, increasing=True)
         self.design = np.column_stack([self.points_s > rest_s, powers])
 
-    def fit(self, samples: Array) -> tuple[float, float, Array]:
-        """The offset and its error in metres, and the acceleration less its baseline."""
+    def fit(self, samples: Array) -> tuple[float, float, Array | None]:
+        """The offset and its error in metres; if it is trusted, the samples less their baseline."""
         seen = self.averaging @ self._by_second(integrate(integrate(samples, self.dt_s), self.dt_s))
         roots = np.linalg.cholesky(self.covariances + np.diag(self._ground_variances(seen)))
         whitened = _forward(roots, np.column_stack([self.design, seen]))
@@ -140,6 +141,9 @@ class _Baselines:
         weights /= weights.sum()
         offset_m, _, speed, zero, drift = weights @ fixed
         variance = weights @ ((inverses[:, 0] ** 2).sum(axis=1) + (fixed[:, 0] - offset_m) ** 2)
+        error_m = float(np.sqrt(variance + _LEAST_ERROR_M**2))
+        if error_m > _WORST_RELATIVE_ERROR * abs(offset_m):
+            return float(offset_m), error_m, None
 
         misfits = whitened[..., -1] - np.einsum("hij,hj->hi", whitened[..., :-1], fixed)
         steps = np.zeros(samples.size)
@@ -151,7 +155,7 @@ class _Baselines:
         # The first second takes up the starting velocity, so that the waveform starts from rest.
         pulse = np.hanning(self.second + 1)
         baseline[: pulse.size] += speed / 100 * pulse / (pulse.sum() * self.dt_s)
-        return float(offset_m), float(np.sqrt(variance)), samples - baseline
+        return float(offset_m), error_m, samples - baseline
 
     def _by_second(self, rows: Array) -> Array:
         whole = rows.shape[-1] // self.second * self.second
