@@ -122,6 +122,33 @@ def test_f0_comes_from_the_stations_own_records(archive):
     assert archive.sql("SELECT f0_hz, vs30_m_s FROM stations").isna().all(axis=None)
 
 
+def test_weak_motion_sets_f0_and_kappa0(archive):
+    """The soil rings at 3 Hz, and at 2 Hz once strong shaking has softened it."""
+
+    def recorded(day, f0_hz, peak_m_s2):
+        quake = QUAKE._replace(alias=f"q{day}", time=QUAKE.time.replace(day=day))
+        omega = 2 * math.pi * f0_hz
+        soil = signal.bilinear([1, 1.2 * omega, omega**2], [1, 0.2 * omega, omega**2], 1 / DT_S)
+        start, channels = motion(quake, seed=day)
+        channels |= {name: signal.lfilter(*soil, channels[name]) for name in ("HNN", "HNE")}
+        scale = peak_m_s2 / abs(channels["HNN"]).max()
+        return [catalogue(quake), *csn_files(start, {k: scale * x for k, x in channels.items()})]
+
+    put(archive, [*recorded(3, 2.0, 3), *recorded(4, 2.0, 3)])
+    [strong] = archive.sql("SELECT * FROM stations").itertuples()
+    assert strong.f0_hz == pytest.approx(2, rel=0.1)
+    assert strong.f0_source == "H/V of 2 earthquake records, 2 above 0.1 g"
+    put(archive, recorded(5, 3.0, 0.3))
+    [weak] = archive.sql(
+        """SELECT f.*, kappa_s, kappa0_s, kappa0_records
+            FROM flatfile f JOIN records USING (record_id)
+            JOIN stations s ON s.station_id = f.station_id WHERE pga_g < 0.1"""
+    ).itertuples()
+    assert (weak.f0_hz, weak.f0_records) == (pytest.approx(3, rel=0.1), 1)
+    assert 0 < weak.f0_sigma < 0.2 and weak.kappa0_records == 1
+    assert weak.kappa0_s == pytest.approx(weak.kappa_s - 5e-5 * weak.rhypo_km, abs=1e-5)
+
+
 def test_a_dem_gives_a_slope_where_it_covers_and_a_reason_elsewhere(archive):
     cell_deg = 1 / 120
     heights_m = 100 + 0.03 * 111_195 * cell_deg * np.arange(40)[::-1]
