@@ -68,6 +68,8 @@ def speed(scratch: Path, n_rows: int) -> None:
     example = Path(__file__).parents[1] / "examples/hazard_site.toml"
     conditional = sismoteca.hazard_target(example, 475, conditioning_period_s=1)
     conditional.table.to_csv(scratch / "conditional.csv", index=False)
+    # The audit doubts the made-up distances, and a tiny table has few strong records.
+    any_row = ["--synthetic", "--doubtful", *["--scale-range", "0.1,40"] * TINY]
     cases = {
         "ranked": [code],
         "mean above 90%": [code, "--mean-above", 0.9, "--per-event", 2],
@@ -78,7 +80,7 @@ def speed(scratch: Path, n_rows: int) -> None:
     with sismoteca.open(folder):  # so that the server is up, and has counted the ingest
         for name, options in cases.items():
             before_s = server_cpu_s(folder)
-            cost = command("--archive", folder, "select", "--synthetic", "--target", *options)
+            cost = command("--archive", folder, "select", *any_row, "--target", *options)
             server_s = server_cpu_s(folder) - before_s
             print(f"{n_rows:,} records, {name}: {cost}; {server_s:.1f} s of server CPU")
 
