@@ -153,7 +153,7 @@ def _settings(called: str, earlier: str, later: str) -> tuple[str, ...]:
     """Of two texts in TOML. A setting that only one version of the program has is no change."""
 
     def flat(text: str) -> dict[str, Any]:
-        found = {}
+        found: dict[str, Any] = {}
         for name, value in tomllib.loads(text).items():
             own = value if isinstance(value, dict) else {"": value}
             found |= {f"{name}.{key}".rstrip("."): each for key, each in own.items()}

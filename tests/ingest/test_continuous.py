@@ -9,7 +9,7 @@ import pytest
 
 from sismoteca import SismotecaError
 from sismoteca.archive.settings import put_setting
-from sismoteca.ingest.derive.records import computing, stage
+from sismoteca.ingest.derive.records import computing, linking, planning, stage
 from sismoteca.parallel import Workers
 from tests.io import samples
 from tests.planted import QUAKE, assert_same, catalogue, motion, only_record, peak, put, stations
@@ -104,3 +104,14 @@ def test_a_record_that_fails_or_kills_is_set_aside_and_can_be_tried_again(filled
         filled.create_release("goes on")
     assert filled.process(everything=True, workers=1).records_processed == 2
     assert reasons() == []
+
+
+@pytest.mark.parametrize(("module", "step"), [(planning, "_assign_roles"), (linking, "_place")])
+def test_a_fault_in_planning_or_linking_stops_only_its_record(filled, monkeypatch, module, step):
+    with monkeypatch.context() as patch:
+        patch.setattr(module, step, lambda *_: 1 / 0)
+        filled.correct("record", filled.flatfile().record_id[0], {"free_field": True}, why="x")
+    [reason] = filled.sql("SELECT reason FROM records WHERE status = 'rejected'").reason
+    assert "ZeroDivisionError" in reason
+    filled.process(everything=True, workers=1)
+    assert len(filled.flatfile()) == 6

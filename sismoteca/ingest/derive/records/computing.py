@@ -9,7 +9,13 @@ from sismoteca.archive.waveforms import Waveform
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest.derive.records.assembly import Assembled, WholeChannel, assemble
 from sismoteca.ingest.derive.records.association import Unguided
-from sismoteca.ingest.derive.records.findings import Finding, rejects, warns
+from sismoteca.ingest.derive.records.findings import (
+    Finding,
+    not_processed,
+    our_failure,
+    rejects,
+    warns,
+)
 from sismoteca.ingest.derive.records.job import RecordJob, StoredFiles
 from sismoteca.motion.fourier import EAS_FREQUENCIES_HZ
 from sismoteca.motion.joining import CannotJoin
@@ -113,14 +119,12 @@ def compute(work: tuple[RecordJob, StoredFiles]) -> Computed:
     except MemoryError:
         return failed("there was not enough memory to process it")
     except Exception as error:
-        # A fault of ours on one record must not hold up the rest, nor pass unseen.
-        return failed(f"Sismoteca failed on this record ({type(error).__name__}: {error})")
+        return Computed([our_failure(error)])
 
 
 def failed(cause: str) -> Computed:
     """The result of a record that is set aside through no fault of its data."""
-    message = f"{cause}; `sismoteca process --everything` tries it again"
-    return Computed([rejects("not_processed", message)])
+    return Computed([not_processed(cause)])
 
 
 def process(job: RecordJob, assembled: Assembled) -> ProcessedRecord:

@@ -11,6 +11,9 @@ Quality = Literal["good", "fair", "doubtful"]
 
 _BOREHOLE_BELOW_M = 10.0
 
+# What odd values in one record can raise, as opposed to a failing machine or server.
+RECORD_FAULTS = (ArithmeticError, LookupError, TypeError, ValueError)
+
 # A warning makes a record doubtful unless it is listed here.
 # These tell how the record was handled, and leave it good.
 NOTES = frozenset(
@@ -76,6 +79,15 @@ def waits_for(code: str, what: str) -> Finding:
 
 def rejects(code: str, message: str) -> Finding:
     return Finding(code, message, "rejects")
+
+
+def our_failure(error: Exception) -> Finding:
+    """A fault of ours on one record must not hold up the rest, nor pass unseen."""
+    return not_processed(f"Sismoteca failed on this record ({type(error).__name__}: {error})")
+
+
+def not_processed(cause: str) -> Finding:
+    return rejects("not_processed", f"{cause}; `sismoteca process --everything` tries it again")
 
 
 def warns(code: str, message: str) -> Finding:

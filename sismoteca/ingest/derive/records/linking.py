@@ -20,8 +20,10 @@ from sismoteca.ingest.derive.records.association import (
 )
 from sismoteca.ingest.derive.records.calibration import settled_by_size
 from sismoteca.ingest.derive.records.findings import (
+    RECORD_FAULTS,
     Finding,
     by_curator,
+    our_failure,
     rejects,
     waits_for,
     warns,
@@ -46,7 +48,7 @@ _UNKNOWN_DISTANCES = dict.fromkeys(
 
 
 def link_records(connection: Connection, planned: list[tuple[Plan, Result | None]]) -> list[Link]:
-    links = [_link(connection, plan, result) for plan, result in planned]
+    links = [_link_or_set_aside(connection, plan, result) for plan, result in planned]
     placed = (link for link in links if link.described["station_latitude"] is not None)
     by_event = group_by(placed, "event_id")
     sql = "SELECT * FROM store.event WHERE event_id = ANY(:ids) AND latitude IS NOT NULL"
@@ -56,6 +58,37 @@ def link_records(connection: Connection, planned: list[tuple[Plan, Result | None
         for row, found in zip(rows, distances_from(connection, event, places), strict=True):
             row |= found | {"ztor_km": event.ztor_km, "rupture_kind": event.rupture_kind}
     return links
+
+
+def _link_or_set_aside(connection: Connection, plan: Plan, result: Result | None) -> Link:
+    try:
+        return _link(connection, plan, result)
+    except RECORD_FAULTS as error:
+        first = plan.traces[0]
+        unknown = dict.fromkeys(("end_time", "guide", "station_latitude", "station_longitude"))
+        return Link(
+            record_id=plan.record_id,
+            event_id=None,
+            station_id=first.station_id,
+            result_id=result.result_id if result else None,
+            dataset=SYNTHETIC_DATASET if first.synthetic else OWN_DATASET,
+            sensor=first.sensor or None,
+            location=first.location or None,
+            provider_processed=first.provider_processed,
+            findings=[our_failure(error)],
+            described=_described(plan) | unknown,
+        )
+
+
+def _described(plan: Plan) -> dict[str, Any]:
+    first = plan.traces[0]
+    return _UNKNOWN_DISTANCES | {
+        "code": first.code or None,
+        "instrument": first.instrument,
+        "sensor_depth_m": plan.sensor_depth_m,
+        "start_time": first.start_time,
+        "synthetic": first.synthetic,
+    }
 
 
 def _link(connection: Connection, plan: Plan, result: Result | None) -> Link:
@@ -94,13 +127,8 @@ def _link(connection: Connection, plan: Plan, result: Result | None) -> Link:
         findings.append(waits_for("no_event", lacking or _why_no_event(first, timed)))
     elif event is not None and event.latitude is None:
         findings.append(waits_for("no_epicentre", "the epicentre of its earthquake"))
-    described = _UNKNOWN_DISTANCES | {
-        "code": first.code or None,
-        "instrument": first.instrument,
-        "sensor_depth_m": plan.sensor_depth_m,
-        "start_time": first.start_time,
+    described = _described(plan) | {
         "end_time": plan.end_time,
-        "synthetic": first.synthetic,
         "guide": guide and vars(guide),
         "station_latitude": place and place[0],
         "station_longitude": place and place[1],

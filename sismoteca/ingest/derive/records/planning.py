@@ -16,7 +16,14 @@ from sismoteca.ingest.derive.records.calibration import (
     end_time,
     settled_by_sisters,
 )
-from sismoteca.ingest.derive.records.findings import Finding, rejects, waits_for, warns
+from sismoteca.ingest.derive.records.findings import (
+    RECORD_FAULTS,
+    Finding,
+    our_failure,
+    rejects,
+    waits_for,
+    warns,
+)
 from sismoteca.ingest.derive.records.job import ChannelJob, Piece, RecordJob, Seismometer
 from sismoteca.ingest.derive.records.mending import Mends, mends_of
 from sismoteca.ingest.derive.records.rows import ResponseRow, TraceRow
@@ -109,10 +116,16 @@ def plan_records(connection: Connection, record_ids: list[str], recipe: Recipe) 
     corrections = corrections_in_force(connection, "record", record_ids)
     by_record = group_by(traces, "record_id")
     mends = mends_of(connection, by_record, corrections)
-    return [
-        plan_record(each, own, responses, corrections.get(each, []), recipe, mends[each])
-        for each, own in by_record.items()
-    ]
+
+    def planned(record_id: str) -> Plan:
+        own, corrected = by_record[record_id], corrections.get(record_id, [])
+        try:
+            return plan_record(record_id, own, responses, corrected, recipe, mends[record_id])
+        except RECORD_FAULTS as error:
+            findings = [our_failure(error)]
+            return Plan(record_id, own, corrected, [], None, None, None, findings, None, [])
+
+    return list(map(planned, by_record))
 
 
 def mends_in_force(connection: Connection, record_ids: list[str]) -> dict[str, Mends]:
