@@ -260,3 +260,9 @@ def test_the_known_faults_of_illapel_are_found(archive, shared_data):
     }
     served = archive.flatfile("station = 'CO03' AND mw > 8")
     assert served.pga_g.tolist() == [pytest.approx(0.69889 / 2, rel=0.02)]
+
+
+def test_sound_stations_around_a_rupture_are_not_compared_as_neighbours(archive, shared_data):
+    archive.ingest(shared_data / "records/mseed/ci38457511")
+    assert len(archive.flatfile()) == 7
+    assert archive.audit().empty

@@ -93,6 +93,7 @@ def gain_differences(neighbours: list[Neighbour], known: list[Difference]) -> li
         spreading = math.log((other.repi_km + 30) / (own.repi_km + 30)) / 2  # of surface waves
         # At Illapel: 0.05 side by side, and 0.17 at a wavelength. Soil tells more as periods fall.
         sigma = 0.05 + 0.5 * each.band_hz[0] + 0.1 * math.sqrt(each.wavelengths)
+        sigma = math.hypot(sigma, 0.4 * each.parallax)  # the source radiates unevenly
         ids = own.row.record_id, other.row.record_id
         found.setdefault(frozenset(ids), Difference(*ids, each.match.ln_ratio - spreading, sigma))
     compared = {frozenset(each[:2]) for each in known}

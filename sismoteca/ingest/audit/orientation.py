@@ -20,8 +20,9 @@ from sismoteca.motion.coherence import Wiring, p_polarisation
 
 _P_LOW_HZ, _P_HIGHEST_LOW_HZ, _P_LONGEST_S = 0.08, 0.4, 10.0
 _P_COHERENCE, _P_CLEAR = 0.55, 0.7
+_FAR_FIELD_KM = 60.0  # a P wave of 10 s; nearer than its length, the ground moves off the ray
 _EPICENTRE_SIGMA_KM = 10.0
-_SAME_WIRING = 0.8  # as a correlation
+_GOOD_WITNESS = 0.8  # as a correlation
 # A compass is good to about 10°, and sloping structure bends waves by as much. Pooling removes
 # only the scatter between earthquakes, which takes the last 7° off the least turn that we report.
 _INSTALLED_SIGMA_DEG, _LEAST_TURN_DEG, _ONE_EARTHQUAKE_DEG = 10.0, 20.0, 7.0
@@ -155,6 +156,7 @@ def _p_wave(recording: Recording) -> tuple[Difference, bool] | None:
     # Shorter periods scatter more, but are a second throw of the dice.
     second = p_polarisation(recording.motion, recording.p_s, length_s / 2, (high_hz, 2.0))
     clear = found.coherence >= _P_CLEAR and abs(_apart(second.azimuth_deg, found.azimuth_deg)) < 25
+    clear = clear and (row.rhypo_km or recording.repi_km) >= _FAR_FIELD_KM
     scatter_deg = 7 + 30 * (1 - found.coherence)
     sigma_deg = math.hypot(scatter_deg, math.degrees(_EPICENTRE_SIGMA_KM / (recording.repi_km + 1)))
     turn_deg = _apart(found.azimuth_deg, row.epi_azimuth_deg or 0)
@@ -165,7 +167,9 @@ def _difference(each: Neighbour) -> Difference:
     own, other = each.own.row, each.other.row
     rays_deg = _apart(own.epi_azimuth_deg or 0, other.epi_azimuth_deg or 0)
     unlike = 1 - each.match.correlation
-    sigma_deg = math.hypot(_INSTALLED_SIGMA_DEG, 14 * each.wavelengths, 30 * unlike)
+    sigma_deg = math.hypot(
+        _INSTALLED_SIGMA_DEG, 14 * each.wavelengths, 30 * unlike, 40 * each.parallax
+    )
     return Difference(
         own.record_id, other.record_id, _apart(each.match.turn_deg, rays_deg), sigma_deg
     )
@@ -173,7 +177,7 @@ def _difference(each: Neighbour) -> Difference:
 
 def _wiring(own: list[Neighbour], near: dict[str, list[Neighbour]]) -> Wiring:
     """As its nearest good witness sees it. A miswired witness would see the same fault in it."""
-    witness = next((n for n in own if n.match.correlation >= _SAME_WIRING), None)
+    witness = next((n for n in own if n.match.correlation >= _GOOD_WITNESS), None)
     if witness is None or witness.match.wiring == "normal":
         return "normal"
 

@@ -28,6 +28,8 @@ _NEIGHBOURS = 6
 _LOWEST_HZ, _HIGHEST_LOW_HZ, _BAND_WIDTH = 0.03, 0.12, 2.67
 _SURFACE_WAVES_KM_S = 3.3
 _FARTHEST_WAVELENGTHS = 2.5
+# A double couple's lobes are 90° wide, so stations over 30° apart are sent different waves.
+_WIDEST_PARALLAX = math.radians(30)
 _STAND_IN_MW, _STAND_IN_DEPTH_KM = 5.5, 30.0
 
 _ROWS = f"""SELECT c.*, s.code AS station, r.start_time, r.end_time, r.synthetic, r.repi_km,
@@ -89,10 +91,16 @@ class Neighbour(NamedTuple):
         return self.apart_km * math.sqrt(self.band_hz[0] * self.band_hz[1]) / _SURFACE_WAVES_KM_S
 
     @property
+    def parallax(self) -> float:
+        return _parallax(self.own, self.other)
+
+    @property
     def same_waves(self) -> bool:
-        """Unrelated motions reach a correlation of 0.6 at some lag, but seldom at the right one."""
+        """Unrelated motions correlate by chance, and the more so the more ways are tried."""
+        if self.match.wiring != "normal":
+            return self.match.correlation >= 0.8
         on_time = abs(self.match.lag_s - self.lag_s) <= _slack_s(self.apart_km)
-        return self.match.correlation >= (0.5 if on_time else 0.7)
+        return self.match.correlation >= (0.55 if on_time else 0.7)
 
     @property
     def band(self) -> str:
@@ -165,11 +173,19 @@ def _neighbours(own: Recording, able: list[Recording]) -> Iterator[Neighbour]:
         band_hz, distance_km = (low_hz, _BAND_WIDTH * low_hz), apart_km(own.row, other.row)
         if distance_km * low_hz * _BAND_WIDTH**0.5 > _FARTHEST_WAVELENGTHS * _SURFACE_WAVES_KM_S:
             continue
+        if _parallax(own, other) > _WIDEST_PARALLAX:
+            continue
         lag_s = (own.repi_km - other.repi_km) / _SURFACE_WAVES_KM_S
         if found := match(own.motion, other.motion, band_hz, lag_s, _slack_s(distance_km)):
             neighbour = Neighbour(own, other, distance_km, band_hz, lag_s, found)
             if neighbour.same_waves:
                 yield neighbour
+
+
+def _parallax(one: Recording, other: Recording) -> float:
+    """About the angle between them as seen from the hypocentre, in radians."""
+    nearer_km = min(each.row.rhypo_km or each.repi_km for each in (one, other))
+    return apart_km(one.row, other.row) / max(nearer_km, 1.0)
 
 
 def _slack_s(distance_km: float) -> float:
