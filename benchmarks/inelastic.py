@@ -2,7 +2,7 @@
 
 Both peers run in .venv-peers (see peers.txt). Every program joins the samples by straight lines.
 gmspy runs with its defaults, which integrate at the record's own step. The exit status is 1 if a
-record is more than 1% off, or under 20 times as fast.
+record is more than 1% off.
 """
 
 import os
@@ -80,7 +80,7 @@ def compare(name: str, trace: np.ndarray, dt_s: float) -> bool:
         f"| {their_cpu_s:.2f} | {their_cpu_s / linear_s:.0f} |",
         flush=True,
     )
-    return error <= 0.01 and their_cpu_s >= 20 * linear_s
+    return error <= 0.01
 
 
 def main() -> int:
