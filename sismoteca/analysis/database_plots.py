@@ -31,7 +31,8 @@ _NUMBERS = ["mw", "depth_km", "rrup_km", "rhypo_km", "vs30_m_s", "dip_deg", "rak
 def database_figure(connection: Connection, selection: Selection) -> Figure:
     if selection.release:
         find_release(connection, selection.release)
-    planes = "(SELECT DISTINCT ON (event_id) * FROM mechanisms ORDER BY event_id, dip_deg)"
+    planes = """(SELECT DISTINCT ON (event_id) * FROM mechanisms WHERE NOT superseded
+        ORDER BY event_id, dip_deg)"""
     planes = selection.planes() if sees_tables(connection) else planes
     sql = f"""SELECT f.*, p.dip_deg, p.rake_deg
         FROM ({selection.viewed_rows_sql()}) f LEFT JOIN {planes} p USING (event_id)"""

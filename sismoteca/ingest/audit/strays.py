@@ -36,11 +36,12 @@ _STATIONS = """SELECT station_id, network, code, code_key, name, latitude, longi
     WHERE NOT retired AND (listed OR recording) ORDER BY code, latitude"""
 _RECORDS = """SELECT record_id FROM store.record
     WHERE station_id = :id AND NOT retired AND NOT imported ORDER BY 1"""
-_UNUSED_MODELS = """SELECT m.model_key, m.given_event, m.event_id, m.patches, f.name AS file_name,
-        e.latitude, e.longitude
+_UNUSED_MODELS = """SELECT m.model_key, m.given_event, m.event_id, m.patches, m.slip_m,
+        m.segment, f.name AS file_name, e.latitude, e.longitude
     FROM store.rupture_model m JOIN store.raw_file f USING (sha256)
     LEFT JOIN store.event e USING (event_id)
-    WHERE e.event_id IS NULL OR coalesce(e.rupture_kind, 'scaled') LIKE 'scaled%'"""
+    WHERE (e.event_id IS NULL OR coalesce(e.rupture_kind, 'scaled') LIKE 'scaled%')
+        AND (SELECT bool_or(current) FROM store.listing l WHERE l.sha256 = m.sha256) IS NOT false"""
 _LARGE_EVENTS = """SELECT event_id, origin_time, latitude, longitude, mw FROM store.event
     WHERE NOT retired AND mw >= :mw AND origin_time IS NOT NULL
         AND latitude BETWEEN :latitude - 4 AND :latitude + 4 ORDER BY mw DESC, origin_time"""

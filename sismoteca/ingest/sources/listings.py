@@ -64,6 +64,7 @@ def adopt(connection: Connection, catalogue: str, editions: Sequence[Edition]) -
     )
     reports = "SELECT report_id FROM store.event_report WHERE sha256 = ANY(:hashes)"
     enqueue_from(connection, "event_report", reports, hashes=hashes)
-    events = """SELECT event_id FROM store.rupture_model
-        WHERE sha256 = ANY(:hashes) AND event_id IS NOT NULL"""
+    events = """SELECT p.event_id FROM store.rupture_model m
+        JOIN store.event_report p ON p.aliases @> ARRAY[m.given_event]
+        WHERE m.sha256 = ANY(:hashes) AND p.event_id IS NOT NULL"""
     enqueue_from(connection, "event", events, hashes=hashes)

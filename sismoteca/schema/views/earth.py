@@ -32,7 +32,9 @@ VIEWS = [
             LEFT JOIN store.event e USING (event_id)""",
         {
             **plain(
-                "m", event_id="Its earthquake; NULL while it waits for --event or for that event."
+                "m",
+                event_id="Its earthquake; NULL while it waits for --event or for that event, and "
+                "once its catalogue has replaced it.",
             ),
             "rupture_kind": ("m.kind", "slip_model or outline."),
             **plain("m", name="Its author's tag or reference."),

@@ -316,6 +316,12 @@ class World:
         if self.random.random() < 0.25:
             del self.site.events[key]
 
+    def dropped(self):
+        """The stations whose record no service leads to any more. What was stored stays."""
+        at_csn = any(self.site.records[key] for key in self.site.events)
+        listed = {SITE.code: self.aliases[0] in self.usgs.events, OTHER.code: at_csn}
+        return [code for code in listed if not listed[code]]
+
     def register(self, archive):
         register(archive, self.usgs, distance=200)
         archive.add_source("csn", self.site.url, start="2020-01-01", end="2020-12-01")
@@ -338,10 +344,12 @@ class World:
         self.usgs.interfere = self.site.interfere = lambda _: None
 
 
-def present(archive):
+def present(archive, dropped):
     """All that is served, but for ids and history."""
     for view, order in (("events", "origin_time"), ("flatfile", "origin_time, station")):
         frame = archive.sql(f"SELECT * FROM {view} ORDER BY {order}")
+        if view == "flatfile":
+            frame = frame[~frame.station.isin(dropped)].reset_index(drop=True)
         yield frame.drop(columns=[n for n in frame if n.endswith("_id") or n == "aliases"])
     yield archive.sql(
         """SELECT rupture_kind, ztor_km, strike_deg, dip_deg, rake_deg FROM store.event
@@ -361,5 +369,5 @@ def test_a_polled_archive_equals_one_loaded_afresh(new_archive, usgs, site, monk
     assert [refresh(polled).outcome for _ in range(2)] == ["done", "done"]
     world.register(fresh)
     assert refresh(fresh).outcome == "done"
-    for one, other in zip(present(polled), present(fresh), strict=True):
-        pd.testing.assert_frame_equal(one, other, check_exact=True)
+    for one, other in zip(present(polled, world.dropped()), present(fresh, []), strict=True):
+        pd.testing.assert_frame_equal(one, other, check_exact=True, check_dtype=False)

@@ -56,7 +56,7 @@ def models_of(connection: Connection, event_ids: list[str]) -> dict[str, list[Mo
             JOIN store.raw_file f USING (sha256),
             LATERAL (SELECT bool_or(current) AS current FROM store.listing l
                 WHERE l.sha256 = m.sha256) fetched
-            WHERE event_id = ANY(:ids) AND fetched.current IS NOT false
+            WHERE event_id = ANY(:ids)
             ORDER BY m.kind = 'outline', fetched.current NULLS FIRST, f.modified_at DESC,
                 f.name COLLATE "C", model_key""",
         ids=event_ids,

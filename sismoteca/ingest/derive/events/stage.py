@@ -145,11 +145,14 @@ def _merge(connection: Connection, entries: list[Entry], rules: EventRules) -> N
 def attach_to_events(connection: Connection) -> None:
     """Tie each to the earthquake that --event or its own file names."""
     for table, key in _KEYS.items():
-        sql = f"""SELECT {key} AS key, given_event, a.event_id, p.event_id AS own_event_id
+        sql = f"""SELECT {key} AS key, given_event, a.event_id, p.event_id AS own_event_id,
+                (SELECT bool_or(current) FROM store.listing l WHERE l.sha256 = a.sha256) AS current
             FROM store.{table} a LEFT JOIN store.event_report p USING (report_id)"""
         for each in fetch(connection, sql):
             event_id = each.own_event_id
-            if each.given_event:
+            if each.current is False:  # its catalogue has replaced or dropped it
+                event_id = None
+            elif each.given_event:
                 found = matching_ids(connection, "event", each.given_event)
                 event_id = found[0] if len(found) == 1 else None
             if event_id != each.event_id:
