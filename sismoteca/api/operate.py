@@ -106,7 +106,13 @@ class OperateMethods(ArchiveBase):
         return pd.DataFrame(find_faults(self._database), columns=["check", "fault"], dtype=str)
 
     def add_user(
-        self, name: str, password: str | None = None, *, timeout_s: int = 60, connections: int = 5
+        self,
+        name: str,
+        password: str | None = None,
+        *,
+        timeout_s: int = 60,
+        connections: int = 5,
+        curator: bool = False,
     ) -> str:
         """Make a PostgreSQL role that reads the views and nothing else.
 
@@ -120,6 +126,8 @@ class OperateMethods(ArchiveBase):
             Seconds that one query may take.
         connections
             Sessions that the user may have at one time.
+        curator
+            Let the user sign in to the web view's review too, with the same password.
 
         Returns
         -------
@@ -136,7 +144,7 @@ class OperateMethods(ArchiveBase):
 
         password = new_password() if password is None else password
         with logged_run(self._database, f"user add {name}") as (connection, _):
-            add_user(connection, name, password, timeout_s, connections)
+            add_user(connection, name, password, timeout_s, connections, curator)
         return password
 
     def set_password(self, name: str, password: str | None = None) -> str:

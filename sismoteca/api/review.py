@@ -1,57 +1,83 @@
-"""The review queue, and what a curator does to a record in it. Each action is a `correct`."""
+"""What a curator does in the review queue. `seen` is the state that their form was made from.
 
-from collections.abc import Mapping
-from typing import Any
+Each action that corrects gives the numbers of its corrections, by which it can be undone.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 
 import pandas as pd
+from sqlalchemy import Connection
 
 from sismoteca.api.archive import Archive
 from sismoteca.archive.locks import is_being_written
-from sismoteca.archive.runs import Report
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest import review
-from sismoteca.ingest.impossible import CORNERS as CORNERS
-from sismoteca.ingest.review import DOUBTS as DOUBTS
-from sismoteca.ingest.undoing import last_standing as last_standing
+from sismoteca.ingest.audit import review as audit
+from sismoteca.ingest.correction_table import record_table
 
 
-def review_queue(archive: Archive) -> pd.DataFrame:
-    """Rejected, waiting, doubtful, then fair; most findings and strongest shaking first."""
-    return archive.sql(review.QUEUE_SQL)
-
-
-def adjust_record(
-    archive: Archive,
-    record_id: str,
-    changes: Mapping[str, Any],
-    *,
-    why: str,
-    author: str | None = None,
-) -> Report:
-    """Move picks or corners."""
+def review_record(
+    archive: Archive, record_id: str, said: review.Review, why: str, author: str, seen: str | None
+) -> list[int]:
+    """Move picks or corners, give what the record waits for, accept or reject: all or none."""
     with archive._database.reader() as connection:
-        changes = review.adjustment(connection, record_id, changes)
-    return archive.correct("record", record_id, changes, why=why, author=author)
+        review.require_record_unchanged(connection, record_id, seen)
+        station = review.new_station(connection, said)
+    if station:
+        _require_idle(archive)
+        if refusals := archive.ingest(pd.DataFrame([station]), workers=1).refusals:
+            raise SismotecaError(refusals[0])
+        said, seen = replace(said, place={}), None  # the station may itself have changed it
+    with _correcting(archive, "correct") as (connection, numbers):
+        review.require_record_unchanged(connection, record_id, seen)
+        review.record_review(connection, record_id, said, why, author)
+    return numbers
 
 
-def decide_record(
-    archive: Archive, record_id: str, status: str, *, why: str, author: str | None = None
-) -> Report:
-    """Accept or reject."""
-    if status == "accepted":
-        with archive._database.reader() as connection:
-            review.require_acceptable(connection, record_id)
-    return archive.correct("record", record_id, {"status": status}, why=why, author=author)
+def undo_corrections(archive: Archive, correction_ids: Sequence[int], author: str) -> list[int]:
+    with _correcting(archive, "correct") as (connection, numbers):
+        review.undo_all(connection, correction_ids, author)
+    return numbers
 
 
-def undo_correction(archive: Archive, record_id: str, *, author: str | None = None) -> Report:
-    """Take back the record's latest correction that still stands, by logging its opposite."""
-    with archive._database.reader() as connection:
-        correction_id = review.latest_correction(connection, record_id)
-    return archive.undo(correction_id, author=author)
+def apply_remedy(archive: Archive, finding_id: str, note: str, author: str, seen: str) -> list[int]:
+    with _correcting(archive, "correct") as (connection, numbers):
+        review.require_finding_unchanged(connection, finding_id, seen)
+        if not (rows := audit.remedy_rows(connection, [finding_id])):
+            raise SismotecaError("no correction surely mends this finding")
+        table = pd.DataFrame(rows)
+        if note:
+            table["why"] += f"; {note}"
+        record_table(connection, table, None, author)
+    return numbers
 
 
-def require_idle(archive: Archive) -> None:
+def dismiss_finding(archive: Archive, finding_id: str, why: str, author: str, seen: str) -> None:
+    with _correcting(archive, "audit") as (connection, _):
+        review.require_finding_unchanged(connection, finding_id, seen)
+        audit.dismiss(connection, [finding_id], why, author)
+
+
+def reopen_finding(archive: Archive, finding_id: str, seen: str) -> None:
+    with _correcting(archive, "audit") as (connection, _):
+        review.require_finding_unchanged(connection, finding_id, seen)
+        audit.reopen(connection, [finding_id])
+
+
+@contextmanager
+def _correcting(archive: Archive, command: str) -> Iterator[tuple[Connection, list[int]]]:
+    """The list gets the numbers of the corrections that were logged meanwhile."""
+    _require_idle(archive)
+    numbers: list[int] = []
+    with archive._changing(command) as (connection, _):
+        before = review.latest_number(connection)
+        yield connection, numbers
+        numbers += review.numbers_after(connection, before)
+
+
+def _require_idle(archive: Archive) -> None:
     """A correction would wait for a running ingest, which may take hours."""
     with archive._database.reader() as connection:
         if is_being_written(connection):

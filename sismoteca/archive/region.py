@@ -1,8 +1,9 @@
 """The settings that make an archive Chilean by default."""
 
+from datetime import UTC, datetime
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AwareDatetime, Field, model_validator
 
 from sismoteca.motion.declustering import ReasenbergRules
 from sismoteca.motion.site.proxies import ProxyWeights
@@ -39,6 +40,39 @@ _CONVERSIONS = [
     | {"min_magnitude": 6.15, "max_magnitude": 8.2},
     {**_SCORDILIS, "scale": "mb", "slope": 0.85, "intercept": 1.03, "sigma": 0.29}
     | {"min_magnitude": 3.5, "max_magnitude": 6.2},
+]
+
+
+class CommonName(Settings):
+    """For the earthquake within two minutes and 0.7 magnitudes of these."""
+
+    name: str
+    time: AwareDatetime
+    mw: float
+
+
+_COMMON_NAMES = [
+    CommonName(name=name, time=datetime.fromisoformat(time).replace(tzinfo=UTC), mw=mw)
+    for name, time, mw in (
+        ("Valdivia", "1960-05-22 19:11", 9.5),
+        ("La Ligua", "1965-03-28 16:33", 7.4),
+        ("Valparaíso (Algarrobo)", "1985-03-03 22:47", 8.0),
+        ("Antofagasta", "1995-07-30 05:11", 8.0),
+        ("Punitaqui", "1997-10-15 01:03", 7.1),
+        ("Arequipa", "2001-06-23 20:33", 8.4),
+        ("Tarapacá", "2005-06-13 22:44", 7.8),
+        ("Pisco", "2007-08-15 23:41", 8.0),
+        ("Tocopilla", "2007-11-14 15:41", 7.7),
+        ("Michilla", "2007-12-16 08:09", 6.7),
+        ("Maule", "2010-02-27 06:34", 8.8),
+        ("Pichilemu", "2010-03-11 14:40", 6.9),
+        ("Constitución", "2012-03-25 22:37", 7.1),
+        ("Iquique (Pisagua)", "2014-04-01 23:47", 8.2),
+        ("Illapel", "2015-09-16 22:55", 8.3),
+        ("Chiloé", "2016-12-25 14:22", 7.6),
+        ("Valparaíso", "2017-04-24 21:38", 6.9),
+        ("Coquimbo", "2019-01-20 01:33", 6.7),
+    )
 ]
 
 
@@ -79,6 +113,9 @@ class EventRules(Settings):
         default=120.0, gt=0, description="if they are this close in place,"
     )
     merge_within_magnitude: float = Field(default=1.0, gt=0, description="and this close in size.")
+    common_names: list[CommonName] = Field(
+        default=_COMMON_NAMES, description="What people call the region's great earthquakes."
+    )
 
     @model_validator(mode="after")
     def _known_conversion(self) -> Self:

@@ -1,8 +1,15 @@
-"""Researchers: PostgreSQL roles that read the views, and the table from which they are made."""
+"""Users: PostgreSQL roles that read the views, and the table from which they are made.
 
+A curator is a user who may also sign in to the web view's review, with the same password.
+"""
+
+import base64
+import hashlib
+import hmac
 import logging
 import re
 import secrets
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -22,7 +29,7 @@ _LONGEST_TIMEOUT_S = 24 * 86400  # the server counts milliseconds in 31 bits
 _IDLE_IN_TRANSACTION = "1h"  # a forgotten transaction holds up vacuuming and `upgrade`
 
 LIST_SQL = f"""SELECT name, {IS_OURS.format(name="r.name")} AS active, statement_timeout_s,
-        connection_limit, added_at
+        connection_limit, added_at, curator
     FROM store.researcher r ORDER BY name COLLATE "C" """
 
 
@@ -32,7 +39,12 @@ def new_password() -> str:
 
 
 def add_user(
-    connection: Connection, name: str, password: str, timeout_s: int, connections: int
+    connection: Connection,
+    name: str,
+    password: str,
+    timeout_s: int,
+    connections: int,
+    curator: bool = False,
 ) -> None:
     if not re.fullmatch(r"(?!pg_|public$|none$)[a-z_][a-z0-9_.-]{0,62}", name):
         raise SismotecaError(
@@ -43,13 +55,14 @@ def add_user(
         raise SismotecaError(f"the timeout must be 1 to {_LONGEST_TIMEOUT_S} s, not {timeout_s}")
     if not 1 <= connections <= 10_000:
         raise SismotecaError(f"a user may have 1 to 10000 connections, not {connections}")
-    if _account(connection, name) and _is_ours(connection, name):
+    if (known := _account(connection, name)) and (known.curator or _is_ours(connection, name)):
         raise SismotecaError(f"{name} is a user already; `user password` sets a new password")
     account = {"name": name, "verifier": _verifier(connection, name, password)}
     account_limits = {"statement_timeout_s": timeout_s, "connection_limit": connections}
-    insert_rows(connection, "researcher", [account | account_limits], key=["name"])
-    _make_role(connection, _account(connection, name))
-    refresh_grants(connection)
+    row = account | account_limits | {"curator": curator}
+    insert_rows(connection, "researcher", [row], key=["name"])
+    if not _let_in(connection, name):
+        return
     sql = "SELECT has_database_privilege(:name, current_database(), 'TEMPORARY')"
     if scalar(connection, sql, name=name):
         log.warning(
@@ -64,8 +77,27 @@ def set_password(connection: Connection, name: str, password: str) -> None:
     verifier = _verifier(connection, name, password)
     sql = "UPDATE store.researcher SET verifier = :verifier WHERE name = :name"
     execute(connection, sql, verifier=verifier, name=name)
-    _make_role(connection, _account(connection, name))
-    refresh_grants(connection)
+    _let_in(connection, name)
+
+
+def curators_verifier(connection: Connection, name: str) -> str | None:
+    """It changes with the password. None if no curator has that name."""
+    sql = "SELECT verifier FROM store.researcher WHERE name = :name AND curator"
+    return scalar(connection, sql, name=name)
+
+
+def is_password(password: str, verifier: str) -> bool:
+    """RFC 5802, section 3. libpq hashes a password as SASLprep leaves it, or else as it is."""
+    _, costs, keys = verifier.split("$")
+    iterations, salt = costs.split(":")
+    stored_key = base64.b64decode(keys.partition(":")[0])
+    for form in {password, unicodedata.normalize("NFKC", password)}:
+        typed = form.encode(errors="replace")
+        salted = hashlib.pbkdf2_hmac("sha256", typed, base64.b64decode(salt), int(iterations))
+        client_key = hmac.digest(salted, b"Client Key", "sha256")
+        if hmac.compare_digest(hashlib.sha256(client_key).digest(), stored_key):
+            return True
+    return False
 
 
 def remove_user(connection: Connection, name: str) -> None:
@@ -98,6 +130,21 @@ def restore_roles(connection: Connection) -> list[str]:
             faults.append(f"the user {account.name} is kept, but cannot log in: {error}")
     refresh_grants(connection)
     return faults
+
+
+def _let_in(connection: Connection, name: str) -> bool:
+    """Whether the user now has a role. A curator can review without one."""
+    account = _account(connection, name)
+    try:
+        with connection.begin_nested():
+            _make_role(connection, account)
+    except SismotecaError as error:
+        if not account.curator:
+            raise
+        log.warning("%s can review, but cannot log in to PostgreSQL: %s", name, error)
+        return False
+    refresh_grants(connection)
+    return True
 
 
 def _make_role(connection: Connection, account: Any) -> None:

@@ -15,7 +15,7 @@ from sismoteca.errors import SismotecaError
 
 log = logging.getLogger(__name__)
 app = typer.Typer()
-user = typer.Typer(help="Let researchers read the archive in SQL.", no_args_is_help=True)
+user = typer.Typer(help="Accounts of researchers and curators.", no_args_is_help=True)
 app.add_typer(user, name="user")
 
 OwnPassword = Annotated[
@@ -84,12 +84,18 @@ def add(
     own_password: OwnPassword = False,
     timeout: Annotated[int, typer.Option(metavar="S", help="Seconds that a query may take.")] = 60,
     connections: Annotated[int, typer.Option(metavar="N", help="Sessions at one time.")] = 5,
+    curator: Annotated[
+        bool, typer.Option("--curator", help="Let them sign in to the web view's review too.")
+    ] = False,
 ) -> None:
     """Make a role that reads the views and nothing else, and print its password once."""
     given = _read_password() if own_password else None
     with state.open_archive() as archive:
-        made = archive.add_user(name, given, timeout_s=timeout, connections=connections)
-    _hand_over(f"{name} can now read the archive.", None if own_password else made)
+        made = archive.add_user(
+            name, given, timeout_s=timeout, connections=connections, curator=curator
+        )
+    may = "review" if curator else "read"
+    _hand_over(f"{name} can now {may} the archive.", None if own_password else made)
 
 
 @user.command()

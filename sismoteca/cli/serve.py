@@ -26,8 +26,8 @@ def serve(
         bool,
         typer.Option(
             "--review",
-            help=f"Let whoever has the secret correct records. It is {SECRET_VARIABLE}, "
-            "or else made up and printed.",
+            help="Let curators (see `user add`) and whoever has the shared secret correct records. "
+            f"It is {SECRET_VARIABLE}, or else made up and printed.",
         ),
     ] = False,
 ) -> None:

@@ -13,11 +13,13 @@ from sismoteca.archive.rows import column, fetch, insert_rows, scalar
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest.impossible import AZIMUTHS, CORNERS, PICKS, corner_field, impossibilities
 from sismoteca.ingest.pending import enqueue, enqueue_from
+from sismoteca.motion.units import M_S2_PER_UNIT
 from sismoteca.schema.events import TECTONIC_CLASSES
 from sismoteca.schema.housekeeping import Correction
 from sismoteca.schema.records import ROLES
 
 WITHDRAW = ""  # as a value: hand the field back to the archive's rules
+UNITS = (*M_S2_PER_UNIT, "counts")
 COORDINATES = ("latitude", "longitude")
 MECHANISM = ("strike_deg", "dip_deg", "rake_deg")
 _ACCEPTANCE = ("status", "accepted")
@@ -121,6 +123,7 @@ FIELDS: dict[str, dict[str, Parser]] = {
         "rake_deg": _between(-180, 180),
         "rupture_source": str,  # a model's name or file, or "scaled"
         "name": str,
+        "common_name": _or_null(str),
     },
     "station": {
         **_PLACE,
@@ -138,6 +141,7 @@ FIELDS: dict[str, dict[str, Parser]] = {
         "free_field": _boolean,
         "event_id": str,
         "station_id": str,
+        "units": _one_of(*UNITS),  # of files that do not say
         **dict.fromkeys(PICKS, _between(0, 86400)),
         **_CORNERS,
         **{f"{role}.{name}": parse for role in ROLES for name, parse in _CORNERS.items()},
@@ -209,6 +213,9 @@ def require_possible(connection: Connection, record_id: str, fields: list[str]) 
         )
     if "clock_offset_s" in fields and record.start_time is None:
         raise SismotecaError(f"{record_id} has no start time to move; `correct` its event_id")
+    sql = "SELECT bool_or(unit = 'unknown') FROM store.trace WHERE record_id = :id"
+    if "units" in fields and not scalar(connection, sql, id=record_id):
+        raise SismotecaError(f"the files of {record_id} state their unit; `correct` its gain")
     corrected = corrected_values(
         corrections_in_force(connection, "record", [record_id]).get(record_id, [])
     )

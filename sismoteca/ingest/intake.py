@@ -11,6 +11,7 @@ from sismoteca import algorithms
 from sismoteca.archive.rows import column, fetch
 from sismoteca.archive.runs import Report
 from sismoteca.errors import BadFile, SismotecaError
+from sismoteca.ingest.corrections import UNITS
 from sismoteca.ingest.digest import (
     Digest,
     Reading,
@@ -29,11 +30,8 @@ from sismoteca.io.tables.columns import listed
 from sismoteca.io.tables.coordinates import utm_zone
 from sismoteca.io.tables.zones import told_zone
 from sismoteca.motion.components import COMPONENTS
-from sismoteca.motion.units import M_S2_PER_UNIT
 from sismoteca.parallel import Workers, progress
 from sismoteca.schema.records import OWN_DATASET, SYNTHETIC_DATASET
-
-UNITS = (*M_S2_PER_UNIT, "counts")
 
 _FILES_WORTH_A_POOL = 8
 _MOST_NAMED = 20

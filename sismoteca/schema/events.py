@@ -31,6 +31,7 @@ class Event(Base):
     merged_into: Mapped[str | None] = refers_to("event.event_id")
 
     name: Mapped[str | None]
+    common_name: Mapped[str | None]
     origin_time: Mapped[datetime | None] = mapped_column(index=True)
     time_precision_s: Mapped[float | None]
     time_source: Mapped[str | None]

@@ -89,3 +89,4 @@ class Researcher(Base):
     statement_timeout_s: Mapped[int]
     connection_limit: Mapped[int]
     added_at: Mapped[datetime] = mapped_column(server_default=func.now())
+    curator: Mapped[Flag]  # may also sign in to the web view's review

@@ -22,14 +22,17 @@ from sismoteca.web.context import Context, render
 from sismoteca.web.pages import (
     downloads,
     events,
+    findings,
     home,
     json_api,
     lists,
     records,
     reference,
-    review,
     stations,
 )
+from sismoteca.web.review import findings as review_findings
+from sismoteca.web.review import queue, signing_in
+from sismoteca.web.review import records as review_records
 from sismoteca.web.role import public_database
 from sismoteca.web.words import LANGUAGE_COOKIE, LANGUAGES
 
@@ -79,14 +82,15 @@ def create_app(
     app.state.context = context
     app.add_middleware(GZipMiddleware, compresslevel=1)
     app.middleware("http")(guard)
-    pages = [home, lists, events, stations, records, reference]
-    for module in pages + ([review] if secret else []):
+    pages = [home, lists, events, stations, records, findings, reference]
+    for module in pages + ([signing_in, queue, review_records, review_findings] if secret else []):
         app.include_router(module.router, include_in_schema=False)
     app.include_router(json_api.router)
     app.include_router(downloads.router)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     for kind in (HTTPException, RequestValidationError, SismotecaError, *_DATABASE_FAULTS):
         app.add_exception_handler(kind, _failure)
+    app.add_exception_handler(signing_in.SignInAgain, signing_in.ask_again)
     app.add_exception_handler(Exception, _failure)  # which the server then logs
     return app
 

@@ -2,6 +2,7 @@
 
 import threading
 from collections import OrderedDict
+from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -18,7 +19,8 @@ from sismoteca.api.archive import Archive
 from sismoteca.archive.database import Database
 from sismoteca.archive.ids import matching_ids
 from sismoteca.archive.rows import fetch
-from sismoteca.web.words import LANGUAGES, cell, is_numeric, label, language_of, number, translate
+from sismoteca.web import words
+from sismoteca.web.curators import Curator, Throttle
 
 Row = dict[str, Any]
 
@@ -29,7 +31,9 @@ class Context:
     public: Database
     hosts: frozenset[str]
     secret: str | None
-    curators: dict[str, Any] = field(default_factory=dict)  # by their cookie
+    curators: dict[str, Curator] = field(default_factory=dict)  # by their cookie
+    throttle: Throttle = field(default_factory=Throttle)
+    handing: threading.Lock = field(default_factory=threading.Lock)  # the queue's items out
     waveforms: OrderedDict[Any, Any] = field(default_factory=OrderedDict)  # latest used last
     # The file readers keep state between calls, so one thread at a time reads waveforms.
     reading: threading.Lock = field(default_factory=threading.Lock)
@@ -59,23 +63,34 @@ def find(connection: Connection, kind: str, name: str) -> Row:
     return found[0]
 
 
-def render(request: Request, template: str, status: int = 200, /, **values: Any) -> HTMLResponse:
+def render(
+    request: Request,
+    template: str,
+    status: int = 200,
+    /,
+    at: tuple[str, Mapping[str, str]] | None = None,
+    **values: Any,
+) -> HTMLResponse:
+    """`at` is the page's path and query, where they are not those of the request."""
+    path, query = at or (quote("/" + request.url.path.lstrip("/")), request.query_params)
+
     def here(**changes: Any) -> str:
-        """This page's query, changed. None drops a parameter."""
-        query = {**request.query_params, "lang": None, **changes}
-        return "?" + urlencode({k: v for k, v in query.items() if v not in (None, "")})
+        """This page's address, changed. None drops a parameter."""
+        changed = {**query, "lang": None, **changes}
+        kept = urlencode({k: v for k, v in changed.items() if v not in (None, "")})
+        return f"{path}?{kept}" if kept else path
 
     shared = {
         "here": here,
         "section": request.url.path.split("/")[1],
         "reviewing": context_of(request).secret is not None,
     }
-    page = templates_of(language_of(request)).get_template(template)
+    page = templates_of(words.language_of(request)).get_template(template)
     return HTMLResponse(page.render(shared | values), status)
 
 
 def compile_templates() -> None:
-    for templates in map(templates_of, LANGUAGES):
+    for templates in map(templates_of, words.LANGUAGES):
         for name in templates.list_templates():
             templates.get_template(name)
 
@@ -92,12 +107,18 @@ def templates_of(language: str) -> Environment:
         auto_reload=False,
     )
     templates.globals |= {
-        "_": partial(translate, language),
-        "label": partial(label, language),
-        "cell": partial(cell, language),
-        "is_numeric": is_numeric,
+        "_": partial(words.translate, language),
+        "say": partial(words.say, language),
+        "flag": partial(words.flag, language),
+        "label": partial(words.label, language),
+        "cell": partial(words.cell, language),
+        "is_numeric": words.is_numeric,
         "language": language,
         "version": __version__,
     }
-    templates.filters |= {"number": number, "segment": partial(quote, safe="")}
+    templates.filters |= {
+        "number": words.number,
+        "sentence": words.as_sentence,
+        "segment": partial(quote, safe=""),
+    }
     return templates

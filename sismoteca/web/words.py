@@ -45,6 +45,19 @@ def translate(language: str, text: str, /, **values: Any) -> str:
     return text.format(**values) if values else text
 
 
+def say(language: str, text: str) -> str:
+    """What the archive itself has put into words: a reason, a warning, a finding, a refusal."""
+    return text
+
+
+def flag(language: str, code: str) -> str:
+    return code
+
+
+def as_sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + "." * (not text.endswith("."))
+
+
 def label(language: str, column: str) -> str:
     """A column's heading. labels.toml has English and Spanish, or one for both."""
     both = catalogue("labels").get(column, [column])
@@ -77,7 +90,7 @@ def cell(language: str, row: Mapping[str, Any], column: str, link: bool = True) 
     value = row[column]
     if value is None or value == []:
         return MISSING
-    if column in ("status", "doubt"):
+    if column in ("status", "doubt", "quality"):
         return Markup('<span class="tag {}">{}</span>').format(value, translate(language, value))
     text = _text(language, column, value)
     if not link or column not in _LINKS or not row.get(_LINKS[column][1]):

@@ -21,9 +21,21 @@ def visit(new_archive):
 
 
 @pytest.fixture
-def curator(filled, visit):
-    """Signed in, with its forms' token as `csrf`."""
-    client = visit(filled, secret=SECRET)
-    queue = client.post("/review/sign-in", data={"name": "tester", "secret": SECRET})
-    client.csrf = re.search(r'name="csrf" value="(.+?)"', queue.text)[1]
-    return client
+def sign_in(visit):
+    """Gives signed-in clients of one site, each with its forms' token as `csrf`."""
+    sites = {}
+
+    def signed_in(archive, name="tester", secret=SECRET):
+        if archive not in sites:
+            sites[archive] = visit(archive, secret=SECRET)
+        client = TestClient(sites[archive].app, base_url="http://localhost")
+        queue = client.post("/review/sign-in", data={"name": name, "secret": secret})
+        client.csrf = re.search(r'name="csrf" value="(.+?)"', queue.text)[1]
+        return client
+
+    return signed_in
+
+
+@pytest.fixture
+def curator(filled, sign_in):
+    return sign_in(filled)

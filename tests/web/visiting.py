@@ -5,6 +5,8 @@ import io
 import pandas as pd
 from lxml import html
 
+from tests import planted
+
 SECRET = "a secret for the tests"
 
 
@@ -12,6 +14,26 @@ def page(client, path, status=200):
     answer = client.get(path)
     assert answer.status_code == status, (path, answer.text[-600:])
     return html.fromstring(answer.text)
+
+
+def fields_of(shown):
+    """What its review form would send."""
+    return dict(shown.get_element_by_id("review").form_values())
+
+
+def ingest_doubtful(archive):
+    """A is flagged for a dead vertical, B waits for a channel, C is rejected, D is good."""
+    sites = [planted.Site(code, -23.1, -70.4 + n / 10, 600) for n, code in enumerate("ABCD")]
+    files = [planted.catalogue(), planted.stations(*sites)]
+    for seed, site in enumerate(sites):
+        start, channels = planted.motion(site=site, seed=seed)
+        if site.code in "AC":
+            channels["HNZ" if site.code == "A" else "HNE"] *= 0
+        if site.code == "B":
+            del channels["HNE"]
+        files += planted.csn_files(start, channels, site)
+    planted.put(archive, files)
+    return archive.sql("SELECT * FROM records").set_index("station").record_id
 
 
 def table(answer):

@@ -49,6 +49,7 @@ VIEWS = [
                     WHERE p.event_id = e.event_id ORDER BY 1) COLLATE "default" """,
                 "Its ids in the catalogues. Commands take any of them for event_id.",
             ),
+            **plain("e", common_name="What people call it, by a curator or the region's list."),
         },
     ),
     View(

@@ -55,19 +55,22 @@ Zoom = Annotated[motion.Span | None, Depends(zoom)]
 
 @router.get("/records/{name}")
 def record_page(request: Request, name: str, zoom_s: Zoom) -> Response:
-    return render(request, "record.html", **record_values(request, name, zoom_s))
-
-
-def record_values(request: Request, name: str, zoom_s: motion.Span | None) -> dict[str, Any]:
     with reader(request) as connection:
-        record = find(connection, "record", name)
-        record_id = record["record_id"]
-        found = {key: rows(connection, sql, id=record_id) for key, sql in _QUERIES.items()}
-        # An imported row has its own magnitude and Vs30.
-        [context] = found["served"] or rows(connection, _CONTEXT, id=record_id)
-        sql = "SELECT jsonb_pretty(settings::jsonb) FROM recipes WHERE recipe_id = :id"
-        recipe = scalar(connection, sql, id=record["recipe_id"])
-        drawn = _drawn(context_of(request), connection, record, zoom_s)
+        values = record_values(context_of(request), connection, name, zoom_s)
+    return render(request, "record.html", **values)
+
+
+def record_values(
+    site: Context, connection: Connection, name: str, zoom_s: motion.Span | None
+) -> dict[str, Any]:
+    record = find(connection, "record", name)
+    record_id = record["record_id"]
+    found = {key: rows(connection, sql, id=record_id) for key, sql in _QUERIES.items()}
+    # An imported row has its own magnitude and Vs30.
+    [context] = found["served"] or rows(connection, _CONTEXT, id=record_id)
+    sql = "SELECT jsonb_pretty(settings::jsonb) FROM recipes WHERE recipe_id = :id"
+    recipe = scalar(connection, sql, id=record["recipe_id"])
+    drawn = _drawn(site, connection, record, zoom_s)
     usual = [each for each in found["spectra"] if each["component"] in motion.SPECTRUM_STYLES]
     return {
         **found,

@@ -21,8 +21,11 @@ function svgElement(name, attributes) {
   return element;
 }
 
+// The page's own address, which after a refused form is not the browser's.
+const here = () => new URL(document.querySelector("main").dataset.here, location);
+
 function zoomTo(from_s, to_s) {
-  const url = new URL(location);
+  const url = here();
   url.searchParams.set("from_s", from_s.toFixed(2));
   url.searchParams.set("to_s", Math.max(to_s, from_s + 0.1).toFixed(2));
   location.assign(url);

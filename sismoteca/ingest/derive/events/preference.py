@@ -130,11 +130,22 @@ def _event_row(
         **vars(magnitude),
         **vars(rupture),
         "name": corrected.get("name", stated_name),
+        "common_name": corrected.get("common_name", _common_name(origin, magnitude, region.events)),
         "synthetic": any(each.synthetic for each in claims.reports),
         "mechanism": mechanism and dict(zip(MECHANISM, mechanism, strict=True)),
         "tectonic_class": tectonic_class,
         "tectonic_evidence": evidence,
     }
+
+
+def _common_name(origin: Origin, magnitude: Magnitude, rules: EventRules) -> str | None:
+    if origin.origin_time is None or magnitude.mw is None:
+        return None
+    for each in rules.common_names:
+        apart_s = abs((origin.origin_time - each.time).total_seconds())
+        if apart_s <= 120 and abs(magnitude.mw - each.mw) <= 0.7:
+            return each.name
+    return None
 
 
 def _corrected_origin(origin: Origin, corrected: dict[str, Any]) -> Origin:

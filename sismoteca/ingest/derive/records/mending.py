@@ -19,6 +19,15 @@ from sismoteca.ingest.derive.records.findings import Finding, warns
 from sismoteca.ingest.derive.records.rows import TraceRow
 from sismoteca.schema.housekeeping import Correction
 
+_OWN = (*MENDS, "units")
+
+
+class _Changed(SimpleNamespace):
+    """Stands for a row, which cannot be changed."""
+
+    def _asdict(self) -> dict[str, Any]:
+        return vars(self)
+
 
 @dataclass(frozen=True)
 class Mends:
@@ -57,6 +66,13 @@ class Mends:
                 return (stated_deg + values["azimuth_offset_deg"]) % 360
         return stated_deg
 
+    def in_units(self, traces: list[Any]) -> list[TraceRow]:
+        """A curator's units take the place of --units."""
+        if "units" not in self.own:
+            return traces
+        given = {"given_unit": self.own["units"]}
+        return [cast(TraceRow, _Changed(**each._asdict() | given)) for each in traces]
+
     def retimed(self, traces: list[TraceRow]) -> list[TraceRow]:
         """A curator who sets one record's clock vouches for it."""
         if (offset_s := self._first("clock_offset_s")) is None:
@@ -68,7 +84,7 @@ class Mends:
             start_time = trace.start_time + timedelta(seconds=offset_s)
             trusted = trace.clock_trusted or "clock_offset_s" in self.own
             values = trace._asdict() | {"start_time": start_time, "clock_trusted": trusted}
-            return cast(TraceRow, SimpleNamespace(**values))
+            return cast(TraceRow, _Changed(**values))
 
         return [moved(trace) for trace in traces]
 
@@ -108,7 +124,7 @@ def mends_of(
             bearing = [each for each in bearing if _covers(each, time)]
         # One for all time or all sensors does not undo one for a particular epoch or sensor.
         bearing.sort(key=lambda c: (bool(c.sensor), bool(c.start_time or c.end_time)))
-        mends = {name: value for name, value in corrected[record_id].items() if name in MENDS}
+        mends = {name: value for name, value in corrected[record_id].items() if name in _OWN}
         found[record_id] = Mends(mends, corrected_values(bearing))
     return found
 

@@ -149,7 +149,7 @@ def plan_record(
 ) -> Plan:
     aside = [trace for trace in traces if trace.set_aside]
     traces = [trace for trace in traces if not trace.set_aside]
-    traces = mends.retimed(traces)
+    traces = mends.retimed(mends.in_units(traces))
     channels = [
         _Channel(own, [calibrate(trace, responses.get(trace.code_key, [])) for trace in own])
         for _, own in sorted(group_by(traces, "channel").items())

@@ -1,0 +1,1 @@
+"""The pages on which curators review: the only routes that write."""
