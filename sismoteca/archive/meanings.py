@@ -20,6 +20,12 @@ _BY_PATTERN = {
     r"pga_(\w+)_g": "Peak ground acceleration of the component {}.",
     r"pgv_(\w+)_cm_s": "Peak ground velocity of the component {}.",
 }
+# The columns that a wide flatfile has besides those of the view.
+ADDED = _SPECTRAL | {
+    "psa_<T>_g": _PSA.format("T"),
+    "pga_<component>_g": "Peak ground acceleration of the component, where that is not rotd50.",
+    "pgv_<component>_cm_s": "Peak ground velocity of the component, where that is not rotd50.",
+}
 
 
 class FlatfileDictionary(Mapping[str, str]):
@@ -54,9 +60,8 @@ def dictionary_rows(view: str | None = None) -> list[dict[str, str]]:
     for name in [view.lower()] if view else VIEWS:
         meanings = view_meanings(name)
         if view and name.startswith("flatfile"):
-            added = _SPECTRAL | {"psa_<T>_g": _PSA.format("T")}
             meanings |= {
-                key: f"{text} Added by `sismoteca flatfile`." for key, text in added.items()
+                key: f"{text} Added by `sismoteca flatfile`." for key, text in ADDED.items()
             }
         rows += [{"view": name, "column": key, "meaning": text} for key, text in meanings.items()]
     return rows

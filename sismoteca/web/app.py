@@ -18,6 +18,7 @@ from starlette.middleware.gzip import GZipMiddleware
 from sismoteca import __version__
 from sismoteca.api.archive import Archive
 from sismoteca.errors import SismotecaError
+from sismoteca.web.addresses import Forgiving
 from sismoteca.web.context import Context, render
 from sismoteca.web.pages import (
     downloads,
@@ -82,6 +83,7 @@ def create_app(
     app.state.context = context
     app.add_middleware(GZipMiddleware, compresslevel=1)
     app.middleware("http")(guard)
+    app.add_middleware(Forgiving)
     pages = [home, lists, events, stations, records, findings, reference]
     for module in pages + ([signing_in, queue, review_records, review_findings] if secret else []):
         app.include_router(module.router, include_in_schema=False)

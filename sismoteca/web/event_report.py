@@ -31,7 +31,7 @@ from sismoteca.web.drawing.attenuation import (
     quantity_name,
 )
 from sismoteca.web.drawing.charts import Chart
-from sismoteca.web.drawing.maps import draw_map
+from sismoteca.web.drawing.maps import View, draw_map
 from sismoteca.web.words import LANGUAGES
 
 _QUANTITIES = (Quantity(PSA), Quantity(PGV), *(Quantity(PSA, t) for t in (0.1, 0.3, 1.0, 3.0)))
@@ -113,7 +113,7 @@ def export_report(
     return path
 
 
-def event_values(connection: Connection, event_id: str) -> dict[str, Any]:
+def event_values(connection: Connection, event_id: str, view: View | None = None) -> dict[str, Any]:
     """What the report and the event page both show."""
     [event] = rows(connection, "SELECT * FROM events WHERE event_id = :id", id=event_id)
     compared = EventRecords.of(connection, event_id)
@@ -130,7 +130,9 @@ def event_values(connection: Connection, event_id: str) -> dict[str, Any]:
     return {
         "event": event,
         "ruptures": rows(connection, "SELECT * FROM ruptures WHERE event_id = :id", id=event_id),
-        "map": draw_map([event], stations, patches_of(connection, rupture) if rupture else None),
+        "map": draw_map(
+            [event], stations, patches_of(connection, rupture) if rupture else None, view
+        ),
         "compared_records": compared,
         "records": records[:_MOST_LISTED],
         "n_records": scalar(connection, count, id=event_id),

@@ -26,6 +26,7 @@ _LINKS = {  # column: the kind of page, and the column of its id
     "event_id": ("events", "event_id"),
     "origin_time": ("events", "event_id"),
     "station": ("stations", "station_id"),
+    "finding_id": ("findings", "finding_id"),
     "fit": ("fits", "fit"),
 }
 _TRANSLATED = {"tectonic_class", "corner_source", "rupture_kind", "method", "kind", "quality"}

@@ -3,7 +3,7 @@ import pytest
 from matplotlib.path import Path
 
 from sismoteca.web.drawing.charts import GRID, Axis, thinned
-from sismoteca.web.drawing.maps import draw_map
+from sismoteca.web.drawing.maps import View, draw_map
 
 
 @pytest.mark.parametrize("count", [1, 1200, 1201, 77_777, 1_000_003])
@@ -37,3 +37,15 @@ def test_stations_fall_on_the_right_side_of_the_coast(land, sea):
     shapes = [Path(np.array(ring.split(), float).reshape(-1, 2)) for ring in rings]
     places = [np.array(spot[1:3]) * GRID / 100 for spot in chart.spots]
     assert [any(s.contains_point(place) for s in shapes) for place in places] == [True, False]
+
+
+def test_the_largest_earthquake_lies_on_top_and_a_zoom_shows_only_its_view():
+    sizes = {"interface": 8.8, "intraslab": 5.0, "crustal": 6.0}
+    events = [
+        {"event_id": name, "tectonic_class": name, "mw": mw, "origin_time": None}
+        | {"latitude": -35.0, "longitude": -80 + mw}
+        for name, mw in sizes.items()
+    ]
+    assert [spot[-1][-3:] for spot in draw_map(events, []).spots] == ["5.0", "6.0", "8.8"]
+    [spot] = draw_map(events, [], view=View(-35.0, -74.0, 0.2)).spots
+    assert spot[1:3] == (50, 50)

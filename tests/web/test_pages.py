@@ -1,5 +1,3 @@
-import csv
-import io
 import re
 from pathlib import Path
 
@@ -11,20 +9,9 @@ from sismoteca.analysis.models import evaluate, get_model
 from sismoteca.archive.rows import execute
 from sismoteca.web.words import catalogue
 from tests import planted
-from tests.web.visiting import SECRET, every_path, first_record, page
+from tests.web.visiting import SECRET, every_path, first_record, imported_row, page
 
 MARKUP = "<b id=planted>x</b>\"'&"
-
-
-def imported_row(**changes):
-    row = {"event_id": "q1", "origin_time": "2011-03-04T05:06:07", "mw": 7.1, "depth_km": 25}
-    row |= {"event_latitude": -33.0, "event_longitude": -72.0, "station": "IMP1"}
-    row |= {"station_latitude": -33.1, "station_longitude": -71.5, "rrup_km": 55.0}
-    row |= {"vs30_m_s": 432, "component": "rotd50", "pga_g": 0.123, "psa_0.2_g": 0.3}
-    row |= {"psa_1_g": 0.1, **changes}
-    text = io.StringIO()
-    csv.writer(text).writerows([row, row.values()])
-    return text.getvalue()
 
 
 def test_an_empty_archive_and_unknown_ids_get_sensible_pages(archive, visit):

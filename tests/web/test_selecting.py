@@ -8,8 +8,12 @@ import obspy
 import pandas as pd
 import pytest
 
+from sismoteca.analysis.models import get_model
+from sismoteca.analysis.models.measures import PSA
+from sismoteca.analysis.ranking.one_event import EventRecords, Quantity
 from sismoteca.web.pages import downloads
-from tests.web.visiting import first_record, page, table
+from tests import planted
+from tests.web.visiting import first_record, imported_row, page, table
 
 
 def test_filters_choose_the_rows_that_their_sql_and_their_downloads_hold(filled, visit):
@@ -49,6 +53,72 @@ def test_mistakes_in_a_filter_are_refused_and_quotes_are_only_text(filled, visit
     assert client.get("/records?text=%00").status_code == 400
     answer = client.get("/api/records", params={"text": "O'Higgins :mw_min 100%"}).json()
     assert answer["total"] == len(filled.sql(answer["sql"])) == 0
+
+
+def test_a_search_finds_what_people_type(archive, visit):
+    maule = {"event_id": "q1", "origin_time": "2010-02-27T06:34:11", "mw": 8.8}
+    rows = [
+        imported_row(station="CONCEPCION", **maule),
+        imported_row(station="Viña del Mar", station_latitude=-34, **maule),
+        imported_row(station="RENACA", event_id="q2", station_latitude=-32),
+    ]
+    planted.put(archive, rows, dataset="theirs")
+    archive.correct("event", "q2", {"common_name": "Papudo"}, why="planted")
+    client = visit(archive)
+
+    def found(kind, **query):
+        answer = client.get(f"/api/{kind}", params=query).json()
+        assert len(archive.sql(answer["sql"])) == answer["total"]
+        return sorted(row.get("station") or row["common_name"] for row in answer["rows"])
+
+    for text, station in (("Concepción", "CONCEPCION"), ("vina ", "Viña del Mar")):
+        assert found("records", text=text) == found("stations", text=text) == [station]
+    assert found("records", text="papudo REÑACA") == found("stations", text="Reñaca") == ["RENACA"]
+    assert found("events", text="Maule, 2010") == found("events", mw_min="8,5") == ["Maule"]
+    assert found("events", text="Maule 2011") == found("records", event_id="nope") == []
+    assert found("records", event_id="q1", station_id="concepción") == ["CONCEPCION"]
+    counted = page(client, "/events?station_id=CONCEPCION").xpath("//tbody/tr/td[4]/text()")
+    assert counted == ["1"]
+
+
+def test_what_a_download_or_a_plot_leaves_out_is_said(filled, visit):
+    row = filled.flatfile().iloc[0]
+    same = {name: row[name] for name in ("mw", "depth_km", "event_latitude", "event_longitude")}
+    planted.put(filled, [imported_row(origin_time=row.origin_time, **same)], dataset="theirs")
+    filled.correct("event", row.event_id, {"tectonic_class": "interface"}, why="planted")
+    client, query = visit(filled), f"event_id={row.event_id}"
+    shown = page(client, f"/download?{query}")
+    assert "Only 3 of the 4 records" in shown.get_element_by_id("without").text
+    counts = {each.get("data-of"): each.text for each in shown.xpath("//td[@data-of]")}
+    assert (counts["rotd50 0.05"], counts["rotd50 0.1"], counts["gm 0.05"]) == ("4", "3", "3")
+    got = client.get(f"/download/flatfile?{query}&component=gm")
+    assert got.headers["sismoteca-without-spectra"] == "1" == str(table(got).psa_1_g.isna().sum())
+    got = client.get(f"/download/waveforms?{query}")
+    assert got.headers["sismoteca-left-out"] == "1"
+    assert b"imported" in zipfile.ZipFile(io.BytesIO(got.content)).read("left-out.txt")
+
+    shown = page(client, f"/events/{row.event_id}?model=lin_lee2008&period_s=1")
+    assert "1 have only RotD50, and are converted to gm" in shown.text_content()
+    assert len(shown.xpath("//*[@id='model']//circle")) == 2 * 4
+    with filled._database.reader() as connection:
+        records = EventRecords.of(connection, row.event_id)
+        observed = records.residuals(get_model("lin_lee2008"), Quantity(PSA, 1.0)).observed
+    # Boore & Kishida (2017): RotD50 exceeds the geometric mean by about 4% at 1 s.
+    assert 0.1 / observed[records.rows.station == "IMP1"] == pytest.approx(1.04, abs=0.015)
+
+
+def test_addresses_are_taken_as_people_send_them(filled, visit):
+    client, record = visit(filled), first_record(filled)
+    for path in ("/records/", "/events/?utm_source=mail", f"/api/records/{record.record_id}/"):
+        assert client.get(path, follow_redirects=False).status_code == 200
+        assert client.head(path).status_code == 200
+    assert page(client, "/records?sort=pga_g").forms[0].fields["sort"] == "pga_g"
+    page(client, "/records?sort=pga_g&among=waiting")
+    lacking = client.get(f"/api/records/{record.record_id}/spectrum?damping=0.07")
+    assert (lacking.json(), lacking.headers["sismoteca-dampings"]) == ([], "0.02, 0.05, 0.1")
+    assert page(client, "/columns?text=psa_0.2_g").xpath("//dt/code/text()") == ["psa_<T>_g"]
+    [limit, *_] = page(client, "/api").xpath("//tr[td/code='limit']")
+    assert [cell.text_content() for cell in limit][1:3] == ["1 … 1000", "100"]
 
 
 def test_rows_are_sorted_and_paged(filled, visit):

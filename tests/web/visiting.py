@@ -1,5 +1,6 @@
 """What the web tests share."""
 
+import csv
 import io
 
 import pandas as pd
@@ -33,7 +34,19 @@ def ingest_doubtful(archive):
             del channels["HNE"]
         files += planted.csn_files(start, channels, site)
     planted.put(archive, files)
+    archive.dismiss(archive.audit().finding_id, why="made-up motions do not agree")
     return archive.sql("SELECT * FROM records").set_index("station").record_id
+
+
+def imported_row(**changes):
+    row = {"event_id": "q1", "origin_time": "2011-03-04T05:06:07", "mw": 7.1, "depth_km": 25}
+    row |= {"event_latitude": -33.0, "event_longitude": -72.0, "station": "IMP1"}
+    row |= {"station_latitude": -33.1, "station_longitude": -71.5, "rrup_km": 55.0}
+    row |= {"vs30_m_s": 432, "component": "rotd50", "pga_g": 0.123, "psa_0.2_g": 0.3}
+    row |= {"psa_1_g": 0.1, **changes}
+    text = io.StringIO()
+    csv.writer(text).writerows([row, row.values()])
+    return text.getvalue()
 
 
 def table(answer):
@@ -46,7 +59,7 @@ def first_record(archive):
 
 
 def every_path(archive):
-    paths = ["/", "/events", "/stations", "/records", "/fits", "/columns", "/api"]
+    paths = ["/", "/events", "/stations", "/records", "/fits", "/columns", "/api", "/download"]
     paths += [f"/records?among={among}" for among in ("accepted", "rejected", "waiting")]
     for kind in ("event", "station", "record"):
         ids = archive.sql(f"SELECT {kind}_id AS id FROM {kind}s").id

@@ -1,6 +1,7 @@
 """One earthquake's records against ground-motion models."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,12 +9,14 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
+from sismoteca.analysis.conversions.predictions import convert_prediction
 from sismoteca.analysis.models import MODELS, Model, evaluate
 from sismoteca.analysis.models.interface import Prediction
 from sismoteca.analysis.models.measures import PGV, PSA, Measure
 from sismoteca.analysis.models.scenarios import numbers
 from sismoteca.analysis.ranking.observations import distances_km
 from sismoteca.archive.rows import column, fetch
+from sismoteca.errors import SismotecaError
 from sismoteca.motion.units import Array
 
 MOST_RECORDS = 2000
@@ -37,13 +40,18 @@ class Quantity(NamedTuple):
 class Residuals(NamedTuple):
     """By record, each predicted for its own site and distance."""
 
-    component: str  # the model's, or rotd50 if the records lack that
-    observed: Array
+    component: str  # the model's
+    observed: Array  # in that component
     ln_ratio: Array  # of the record to the median
     sigma: Array
     count: int  # of the records that are compared and not doubtful
     mean: float | None  # of their `ln_ratio`
     warnings: tuple[str, ...]
+    n_converted: int  # from RotD50, which is all that they have
+    n_unconverted: int  # RotD50 as it is, where no conversion is published
+    n_doubtful: int
+    n_unobserved: int
+    n_unpredicted: int
 
 
 @dataclass(frozen=True)
@@ -113,13 +121,38 @@ class EventRecords:
         return evaluate(model, self.rows.assign(vs30_m_s=vs30_m_s), periods_s, strict=False)
 
     def residuals(self, model: Model, quantity: Quantity) -> Residuals:
-        """`model` is of the quantity's measure."""
-        component = model.component
-        if np.isnan(observed := self.observed(quantity, component)).all():
-            component, observed = "rotd50", self.observed(quantity)
+        """`model` is of the quantity's measure. A record that lacks its component gives RotD50."""
         predicted = self.predicted(model, [quantity.period_s])
-        ln_ratio = np.log(observed) - predicted.ln_median[:, 0]
-        sound = ln_ratio[np.isfinite(ln_ratio) & ~self.doubtful]
-        mean = float(sound.mean()) if sound.size else None
-        sigma = predicted.sigma[:, 0]
-        return Residuals(component, observed, ln_ratio, sigma, sound.size, mean, predicted.warnings)
+        own, rotd50 = self.observed(quantity, model.component), self.observed(quantity)
+        borrowed = np.isnan(own) & np.isfinite(rotd50) & (model.component != "vertical")
+        ln_median, sigma, warnings = (
+            predicted.ln_median[:, 0],
+            predicted.sigma[:, 0],
+            predicted.warnings,
+        )
+        ln_factor = np.full(len(own), np.nan)
+        if borrowed.any() and quantity.measure == PSA:
+            with suppress(SismotecaError):  # no conversion is published for this component
+                found = convert_prediction(predicted, model, self.rows, "rotd50", strict=False)
+                ln_factor = np.where(borrowed, ln_median - found.ln_median[:, 0], np.nan)
+                sigma = np.where(np.isfinite(ln_factor), found.sigma[:, 0], sigma)
+                warnings = found.warnings
+        converted = np.isfinite(ln_factor)
+        observed = np.where(borrowed, rotd50 * np.exp(np.nan_to_num(ln_factor)), own)
+        ln_ratio = np.log(observed) - ln_median
+        compared = np.isfinite(ln_ratio)
+        sound = ln_ratio[compared & ~self.doubtful]
+        return Residuals(
+            model.component,
+            observed,
+            ln_ratio,
+            sigma,
+            sound.size,
+            float(sound.mean()) if sound.size else None,
+            warnings,
+            n_converted=int(converted.sum()),
+            n_unconverted=int((borrowed & ~converted).sum()),
+            n_doubtful=int((compared & self.doubtful).sum()),
+            n_unobserved=int(np.isnan(observed).sum()),
+            n_unpredicted=int((np.isfinite(observed) & ~compared).sum()),
+        )

@@ -19,7 +19,7 @@ from sismoteca.schema.views import (
     stations,
 )
 from sismoteca.schema.views.definition import View
-from sismoteca.schema.views.functions import PSA_STATEMENTS, WIDE_STATEMENTS
+from sismoteca.schema.views.functions import PSA_STATEMENTS, SEARCH_STATEMENTS, WIDE_STATEMENTS
 
 VIEWS: dict[str, View] = {
     view.name: view
@@ -46,5 +46,5 @@ VIEWS: dict[str, View] = {
 def install_views(connection: Connection) -> None:
     """Create or replace them in place, so that users' own views on top of them survive."""
     statements = [statement for view in VIEWS.values() for statement in view.statements()]
-    for statement in [*statements, *PSA_STATEMENTS, *WIDE_STATEMENTS]:
+    for statement in [*statements, *PSA_STATEMENTS, *WIDE_STATEMENTS, *SEARCH_STATEMENTS]:
         connection.exec_driver_sql(statement.replace("%", "%%"))

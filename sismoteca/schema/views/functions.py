@@ -174,3 +174,11 @@ WIDE_STATEMENTS = [
         f"COMMENT ON FUNCTION public.{signature} IS {quoted(meaning)}",
     )
 ]
+
+FOLDED_MEANING = "Text in lower case and without accents, for a search."
+SEARCH_STATEMENTS = [
+    r"""CREATE OR REPLACE FUNCTION public.folded(text) RETURNS text
+        LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+        AS $$SELECT lower(regexp_replace(normalize($1, NFKD), '[\u0300-\u036f]', '', 'g'))$$""",
+    f"COMMENT ON FUNCTION public.folded IS {quoted(FOLDED_MEANING)}",
+]

@@ -49,7 +49,7 @@ class Axis:
         ]
 
     def _text(self, value: float) -> str:
-        return f"{(value + 180) % 360 - 180:g}°" if self.longitude else f"{value:g}"
+        return f"{round((value + 180) % 360 - 180, 6):g}°" if self.longitude else f"{value:g}"
 
     def _even_ticks(self) -> list[float]:
         least = (self.high - self.low) / self.most_ticks
@@ -76,6 +76,7 @@ class Chart:
     spots: list[tuple[Any, ...]] = field(default_factory=list)  # style, x, y, radius, link, text
     rules: list[dict[str, Any]] = field(default_factory=list)
     legend: dict[str, str] = field(default_factory=dict)  # style by name
+    moves: list[Any] = field(default_factory=list)  # its zoom controls
 
     def line(self, x: ArrayLike, y: ArrayLike, style: str, name: str = "") -> None:
         """A missing value breaks the line."""

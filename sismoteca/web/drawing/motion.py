@@ -12,6 +12,7 @@ from sismoteca.motion.scalars import integrate
 from sismoteca.motion.units import G_M_S2, Array
 from sismoteca.web.context import Row
 from sismoteca.web.drawing.charts import Axis, Chart, thinned
+from sismoteca.web.drawing.zoom import trace_moves
 from sismoteca.web.words import number
 
 Span = tuple[float, float]
@@ -52,6 +53,7 @@ def trace_charts(
     ]
     span_s = zoom_s or recorded[0].span_s
     charts = {"raw": strips(recorded, span_s, "g")}
+    charts["raw"][0].moves = trace_moves(charts["raw"][0], zoom_s is not None)
     if processed is None:
         return charts
     start_s, kept_s = raw.offset_s + processed.offset_s, span_s
@@ -89,6 +91,8 @@ def fourier_charts(record: StoredRecord, processed: ProcessedRecord) -> list[Cha
     charts = []
     for role, component in processed.components.items():
         chart = Chart(x, y, _names(record)[role], "" if component.snr else "no noise spectrum")
+        if component.snr:
+            chart.band(x.low, component.snr.frequencies_hz[0], "noise", "noise not measured")
         for name, curve in curves[role].items():
             chart.line(*curve, "line c0" if name == "noise" else "line c1", name)
         for corner_hz in (component.highpass_hz, component.lowpass_hz):

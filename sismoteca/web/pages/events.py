@@ -9,6 +9,7 @@ from sismoteca.analysis.models.measures import PSA
 from sismoteca.analysis.ranking.one_event import EventRecords, Quantity
 from sismoteca.web.context import find, reader, render, rows
 from sismoteca.web.drawing.attenuation import attenuation_chart, residual_chart
+from sismoteca.web.drawing.maps import map_view
 from sismoteca.web.event_report import event_values
 from sismoteca.web.pages.lists import ROWS_A_PAGE
 
@@ -28,6 +29,7 @@ def event_page(
     request: Request,
     name: str,
     model: str = "",
+    map: str = "",
     period_s: Annotated[float, Query(ge=0, le=100)] = 0,
 ) -> Response:
     with reader(request) as connection:
@@ -38,7 +40,7 @@ def event_page(
             )
             for view in ("origins", "magnitudes", "mechanisms", "rupture_models")
         }
-        values = event_values(connection, event_id)
+        values = event_values(connection, event_id, map_view(map))
         records = values["compared_records"]
         return render(
             request,

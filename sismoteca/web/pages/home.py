@@ -6,7 +6,7 @@ from sqlalchemy import Connection
 from sismoteca.archive.rows import fetch, scalar
 from sismoteca.web.context import reader, render, rows
 from sismoteca.web.drawing.charts import Axis, Chart
-from sismoteca.web.drawing.maps import CLASS_STYLES, draw_map
+from sismoteca.web.drawing.maps import CLASS_STYLES, draw_map, map_view
 
 router = APIRouter()
 
@@ -19,9 +19,10 @@ _COUNTS = """SELECT (SELECT count(*) FROM events) AS events,
         count(*) FILTER (WHERE synthetic) AS synthetic
     FROM records"""
 _RECORDED = "event_id IN (SELECT event_id FROM flatfile)"
-_MAPPED_EVENTS = f"""SELECT event_id, origin_time, latitude, longitude, mw, tectonic_class
-    FROM events ORDER BY {_RECORDED} DESC, mw DESC NULLS LAST LIMIT 3000"""
-_LATEST = """SELECT origin_time, event_id, mw, depth_km, tectonic_class, name, synthetic,
+_MAPPED_EVENTS = f"""SELECT event_id, origin_time, latitude, longitude, mw, tectonic_class,
+    common_name FROM events ORDER BY {_RECORDED} DESC, mw DESC NULLS LAST LIMIT 3000"""
+_LATEST = """SELECT origin_time, event_id, mw, depth_km, tectonic_class, synthetic,
+        coalesce(common_name, name) AS name,
         (SELECT count(*) FROM records r WHERE r.event_id = e.event_id AND in_flatfile) AS n_records
     FROM events e ORDER BY origin_time DESC NULLS LAST LIMIT 8"""
 # Rounded to less than a dot's width, so that the answer does not grow with the archive.
@@ -35,14 +36,14 @@ _RELEASES = """SELECT release, created_at, title, n_records FROM releases
 
 
 @router.get("/")
-def home(request: Request) -> Response:
+def home(request: Request, map: str = "") -> Response:
     with reader(request) as connection:
         stations = rows(connection, "SELECT station_id, station, latitude, longitude FROM stations")
         return render(
             request,
             "home.html",
             counts=rows(connection, _COUNTS)[0],
-            map=draw_map(rows(connection, _MAPPED_EVENTS), stations),
+            map=draw_map(rows(connection, _MAPPED_EVENTS), stations, view=map_view(map)),
             coverage=_coverage(connection),
             latest=rows(connection, _LATEST),
             refreshed=scalar(connection, "SELECT max(succeeded_at) FROM sources"),

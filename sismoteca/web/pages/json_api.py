@@ -7,7 +7,9 @@ from pydantic import BaseModel, Field
 from pydantic_core import to_json
 
 from sismoteca.archive.grants import readable_views
+from sismoteca.archive.rows import column
 from sismoteca.archive.selection import Selection
+from sismoteca.motion.components import COMPONENTS
 from sismoteca.schema.views import VIEWS
 from sismoteca.web.context import find, reader, rows
 from sismoteca.web.filters import Filter, Kind, listed
@@ -21,11 +23,30 @@ _PARTS = {
     "record": ("flatfile_all", "channels", "measures"),
 }
 
+# What each answer looks like, for the page /api. A view's name stands for its columns.
+ANSWERS = {
+    **{
+        f"/api/{kind}": f'{{"total": 120, "sql": "SELECT …", "rows": [{{<{view}>}}, …]}}'
+        for kind, view in (("events", "events"), ("stations", "stations"), ("records", "flatfile"))
+    },
+    **{
+        f"/api/{kind}s/{{name}}": f"{{<{kind}s>, "
+        + ", ".join(f'"{view}": [{{<{view}>}}, …]' for view in views)
+        + "}"
+        for kind, views in _PARTS.items()
+    },
+    "/api/records/{name}/spectrum": '[{"period_s": 0.01, "psa_g": 0.31, "usable": true}, …]',
+    "/api/releases": "[{<releases>}, …]",
+    "/api/columns": '{"flatfile": {"record_id": "…", …}, …}',
+}
+
 
 class Slice(Filter):
-    sort: str | None = Field(None, description="A column; after a minus, in descending order.")
-    limit: int = Field(100, ge=1, le=MOST_ROWS, description=f"At most {MOST_ROWS}.")
-    offset: int = Field(0, ge=0, le=10**9)
+    sort: str | None = Field(
+        None, description="A column; after a minus, in descending order. By default, the id."
+    )
+    limit: int = Field(100, ge=1, le=MOST_ROWS, description="Rows in one answer.")
+    offset: int = Field(0, ge=0, le=10**9, description="Rows to skip.")
 
 
 class Rows(BaseModel):
@@ -78,18 +99,23 @@ def record(request: Request, name: str) -> Response:
 def spectrum(
     request: Request,
     name: str,
-    component: str = "rotd50",
-    damping: float = 0.05,
-    unusable: bool = False,
+    component: Annotated[str, Query(json_schema_extra={"enum": list(COMPONENTS)})] = "rotd50",
+    damping: Annotated[float, Query(description="A fraction of critical.")] = 0.05,
+    unusable: Annotated[bool, Query(description="Periods beyond the usable band too.")] = False,
 ) -> Response:
-    """An accepted record's response spectrum: its usable band, unless `unusable` is true."""
+    """An accepted record's response spectrum: empty at a damping that it lacks. The header
+    Sismoteca-Dampings lists those that it has."""
     Selection(component=component, damping=damping)  # refuses what no record can have
     sql = """SELECT period_s, psa_g, usable FROM spectra WHERE record_id = :id
         AND component = :component AND damping = :damping AND (usable OR :unusable) ORDER BY 1"""
     asked = {"component": component, "damping": damping, "unusable": unusable}
     with reader(request) as connection:
         record_id = find(connection, "record", name)["record_id"]
-        return _json(rows(connection, sql, id=record_id, **asked))
+        response = _json(rows(connection, sql, id=record_id, **asked))
+        sql = "SELECT DISTINCT damping FROM spectra WHERE record_id = :id AND component = :c"
+        dampings = sorted(column(connection, sql, id=record_id, c=component))
+    response.headers["Sismoteca-Dampings"] = ", ".join(f"{each:g}" for each in dampings)
+    return response
 
 
 @router.get("/releases")
@@ -110,8 +136,8 @@ def columns() -> dict[str, dict[str, str]]:
 
 
 def _slice(request: Request, kind: Kind, view: str, wanted: Slice) -> Response:
-    query, names = listed(kind, wanted), list(VIEWS[view].columns)
     with reader(request) as connection:
+        query, names = listed(kind, wanted.with_own_ids(connection)), list(VIEWS[view].columns)
         found = query.page(connection, names, wanted.sort or query.key, wanted.limit, wanted.offset)
         return _json({"total": query.count(connection), "sql": query.shown(), "rows": found})
 

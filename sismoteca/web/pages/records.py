@@ -10,13 +10,13 @@ from sismoteca.errors import SismotecaError
 from sismoteca.ingest.waveforms import StoredRecord, load_record
 from sismoteca.web.context import Context, Row, context_of, find, reader, render, rows
 from sismoteca.web.drawing import motion
+from sismoteca.web.drawing.zoom import SHORTEST_S
 from sismoteca.web.pages.downloads import CHOICES
 from sismoteca.web.pages.events import CORRECTIONS
 
 router = APIRouter()
 
 _MOST_CACHED_SAMPLES = 10_000_000  # raw; with the processed ones, about 200 MB
-_SHORTEST_ZOOM_S = 0.05
 
 # From the tables, since the views serve no measures of a rejected record and a curator needs them.
 _CONTEXT = """SELECT e.origin_time, e.event_id, e.mw, e.depth_km, e.tectonic_class,
@@ -34,6 +34,15 @@ _QUERIES = {
     "spectra": """SELECT component, points AS periods_s, psa_g, max_usable_period_s
         FROM store.record JOIN store.spectrum USING (result_id) JOIN store.grid USING (grid_id)
         WHERE record_id = :id AND damping = 0.05 ORDER BY component = 'rotd50', component""",
+    "findings": """SELECT * FROM audit WHERE record_id = :id
+        OR finding_id IN (SELECT finding_id FROM audit_records WHERE record_id = :id)
+        ORDER BY kind, finding_id LIMIT 20""",
+    "others": """SELECT o.*, coalesce(o.twin_id, o.record_id) = coalesce(r.twin_id, r.record_id)
+            AS same_recording
+        FROM records r JOIN records o ON o.record_id <> r.record_id AND (
+            (o.event_id, o.station_id) = (r.event_id, r.station_id)
+            OR o.record_id = r.twin_id OR o.twin_id IN (r.record_id, r.twin_id))
+        WHERE r.record_id = :id ORDER BY o.in_flatfile DESC, o.record_id LIMIT 50""",
     "corrections": CORRECTIONS,
 }
 _FINGERPRINT = """SELECT fingerprint FROM store.record JOIN store.result USING (result_id)
@@ -45,8 +54,8 @@ Seconds = Annotated[float | None, Query(ge=-1e6, le=1e6)]
 def zoom(from_s: Seconds = None, to_s: Seconds = None) -> motion.Span | None:
     if from_s is None and to_s is None:
         return None
-    if from_s is None or to_s is None or to_s - from_s < _SHORTEST_ZOOM_S:
-        raise SismotecaError(f"give from_s and to_s, {_SHORTEST_ZOOM_S:g} s apart or more")
+    if from_s is None or to_s is None or to_s - from_s < SHORTEST_S:
+        raise SismotecaError(f"give from_s and to_s, {SHORTEST_S:g} s apart or more")
     return from_s, to_s
 
 
@@ -79,7 +88,6 @@ def record_values(
         "context": context,
         "recipe": recipe,
         "response": motion.response_chart(usual or found["spectra"], record["max_usable_period_s"]),
-        "zoomed": zoom_s is not None,
         "layouts": CHOICES["waveform"],
     }
 
@@ -87,7 +95,7 @@ def record_values(
 def _drawn(
     site: Context, connection: Connection, record: Row, zoom_s: motion.Span | None
 ) -> dict[str, Any]:
-    drawn: dict[str, Any] = {"traces": {}, "fourier": [], "undrawn": None}
+    drawn: dict[str, Any] = {"traces": {}, "fourier": [], "undrawn": None, "noise_s": None}
     if record["imported"]:
         return drawn
     stored = processed = None
@@ -101,6 +109,7 @@ def _drawn(
         drawn["traces"] = motion.trace_charts(stored, processed, zoom_s)
     if stored and processed:
         drawn["fourier"] = motion.fourier_charts(stored, processed)
+        drawn["noise_s"] = (noise := processed.windows.noise) and noise[1] - noise[0]
     return drawn
 
 

@@ -1,14 +1,22 @@
 """Stored fits, the column dictionary, and the page that describes the JSON API."""
 
-from fastapi import APIRouter, HTTPException, Request, Response
+import json
+import re
+import unicodedata
+from typing import Annotated, Any, NamedTuple
+
+from fastapi import APIRouter, HTTPException, Query, Request, Response
 from fastapi.responses import HTMLResponse
 
 from sismoteca.archive.grants import readable_views
+from sismoteca.archive.meanings import ADDED, view_meanings
 from sismoteca.archive.rows import scalar
 from sismoteca.schema.views import VIEWS
 from sismoteca.schema.views.functions import PSA_MEANING
 from sismoteca.web.context import Row, reader, render, rows
 from sismoteca.web.drawing.charts import Axis, Chart
+from sismoteca.web.pages.json_api import ANSWERS, MOST_ROWS
+from sismoteca.web.words import language_of, say
 
 router = APIRouter()
 
@@ -18,6 +26,13 @@ _FITS = """SELECT fit, created_at, form, method, n_rows, n_periods, selection, q
 _SANDBOX = (
     "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'self'"
 )
+_TYPES = {
+    "number": "a number",
+    "integer": "a whole number",
+    "string": "any text",
+    "date": "a date",
+    "boolean": "true, false",
+}
 _SIGMAS = {"sigma": "ink", "tau": "c1", "phi": "c2", "phi_s2s": "c3", "phi_ss": "c4"}
 
 
@@ -59,15 +74,75 @@ def report(request: Request, name: str) -> Response:
     return HTMLResponse(html, headers={"Content-Security-Policy": _SANDBOX})
 
 
+class Entry(NamedTuple):
+    """A view, a function or a download in the dictionary."""
+
+    name: str
+    meaning: str
+    columns: dict[str, str]
+
+
+class Parameter(NamedTuple):
+    name: str
+    takes: str
+    default: str
+    meaning: str
+
+
 @router.get("/columns")
-def columns(request: Request) -> Response:
-    views = [VIEWS[name] for name in readable_views()]
-    return render(request, "columns.html", views=views, psa_meaning=PSA_MEANING)
+def columns(request: Request, text: Annotated[str, Query(max_length=200)] = "") -> Response:
+    entries = [
+        Entry("download", "A downloaded flatfile has the columns of flatfile, and these.", ADDED),
+        Entry("psa()", PSA_MEANING, {}),
+        *(Entry(name, VIEWS[name].meaning, view_meanings(name)) for name in readable_views()),
+    ]
+    words, language = _folded(text).split(), language_of(request)
+
+    def fits(name: str, meaning: str) -> bool:
+        searched = _folded(f"{name} {meaning} {say(language, meaning)}") if words else ""
+        return all(re.sub(r"^psa_[\d.]+_g$", "psa_<t>_g", word) in searched for word in words)
+
+    found = []
+    for entry in entries:
+        own = {name: meaning for name, meaning in entry.columns.items() if fits(name, meaning)}
+        if own or fits(entry.name, entry.meaning):
+            whole = entry.name in words or not own
+            found.append(entry if whole else entry._replace(columns=own))
+    return render(request, "columns.html", entries=found, text=text)
 
 
 @router.get("/api")
 def api(request: Request) -> Response:
-    return render(request, "api.html", paths=request.app.openapi()["paths"])
+    routes = [
+        {
+            "path": path,
+            "meaning": " ".join(methods["get"]["description"].split()),
+            "answer": ANSWERS.get(path),
+            "parameters": [
+                _parameter(each)
+                for each in methods["get"].get("parameters", [])
+                if each["in"] == "query"
+            ],
+        }
+        for path, methods in request.app.openapi()["paths"].items()
+    ]
+    return render(request, "api.html", routes=routes, site=request.base_url, most_rows=MOST_ROWS)
+
+
+def _parameter(described: dict[str, Any]) -> Parameter:
+    """From its OpenAPI description."""
+    whole = described["schema"]
+    schema = whole.get("anyOf", [whole])[0]
+    takes = ", ".join(schema.get("enum", [])) or _TYPES[schema.get("format", schema["type"])]
+    if "maximum" in schema:
+        takes = f"{schema['minimum']:.0f} … {schema['maximum']:.0f}"
+    default = "" if whole.get("default") is None else json.dumps(whole["default"]).strip('"')
+    return Parameter(described["name"], takes, default, described.get("description", ""))
+
+
+def _folded(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.lower())
+    return "".join(each for each in letters if not unicodedata.combining(each))
 
 
 def _sigma_chart(sigmas: list[Row]) -> Chart | None:

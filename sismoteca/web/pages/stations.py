@@ -6,7 +6,7 @@ from fastapi import APIRouter, Request, Response
 from sismoteca.archive.rows import scalar
 from sismoteca.web.context import Row, find, reader, render, rows
 from sismoteca.web.drawing.charts import Axis, Chart
-from sismoteca.web.drawing.maps import draw_map
+from sismoteca.web.drawing.maps import draw_map, map_view
 from sismoteca.web.pages.events import CORRECTIONS, HELD_BACK
 from sismoteca.web.pages.lists import ROWS_A_PAGE
 from sismoteca.web.words import number
@@ -35,7 +35,7 @@ _QUERIES = {
 
 
 @router.get("/stations/{name:path}")
-def station_page(request: Request, name: str) -> Response:
+def station_page(request: Request, name: str, map: str = "") -> Response:
     with reader(request) as connection:
         station = find(connection, "station", name)
         station_id = station["station_id"]
@@ -47,7 +47,7 @@ def station_page(request: Request, name: str) -> Response:
         "station.html",
         station=station,
         n_records=n_records,
-        map=draw_map(found["events"], [station]),
+        map=draw_map(found["events"], [station], view=map_view(map)),
         hv=_hv_chart(found["curves"]) if found["curves"] else None,
         profile=_profile_chart(found["layers"]) if found["layers"] else None,
         **found,
