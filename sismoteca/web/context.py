@@ -109,6 +109,7 @@ def templates_of(language: str) -> Environment:
     templates.globals |= {
         "_": partial(words.translate, language),
         "say": partial(words.say, language),
+        "reason": partial(words.reason, language),
         "flag": partial(words.flag, language),
         "label": partial(words.label, language),
         "cell": partial(words.cell, language),

@@ -19,7 +19,7 @@ _TABLES = (
     *("raw_file", "trace", "response", "channel", "record", "correction", "setting"),
     *("event", "event_report", "mechanism", "rupture_model", "station", "station_claim"),
     *("result", "result_channel", "measure", "spectrum", "fourier_spectrum", "grid"),
-    *("release", "frozen_row", "finding", "doubted_record", "dismissal"),
+    *("release", "frozen_row", "waveform", "finding", "doubted_record", "dismissal"),
 )
 _MAY = """SELECT bool_or(has_table_privilege(oid, 'INSERT, UPDATE, DELETE, TRUNCATE')) AS write,
         bool_and(has_table_privilege(oid, 'SELECT')) FILTER (WHERE relname = ANY(:tables)) AS read

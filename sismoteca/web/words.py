@@ -1,20 +1,22 @@
 """Words and values as a visitor sees them, in English or Spanish.
 
-The English text is the key of its translation in spanish.toml. Only `Markup` made here escapes the
-templates' escaping.
+The English text is the key of its translation in spanish.toml, and for the sentences that the
+archive makes, in sentences.toml. Only `Markup` made here escapes the templates' escaping.
 """
 
 import math
 import tomllib
 from collections.abc import Mapping
 from datetime import datetime
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 from urllib.parse import quote
 
 from fastapi import Request
 from markupsafe import Markup
+
+from sismoteca.web.sentences import Template, templates_from, translated
 
 LANGUAGES = ("en", "es")
 LANGUAGE_COOKIE = "language"
@@ -30,6 +32,9 @@ _LINKS = {  # column: the kind of page, and the column of its id
     "fit": ("fits", "fit"),
 }
 _TRANSLATED = {"tectonic_class", "corner_source", "rupture_kind", "method", "kind", "quality"}
+_SAID = {"reason", "warnings", "evidence", "remedy", "band_limit", "tectonic_evidence"}
+_SAID |= {f"{name}_source" for name in ("mw", "time", "location", "rupture", "vs30", "f0")}
+_OUR_REASONS = ("audit: ", "undoes correction ", "adjusted by eye in review")
 _DECIMALS = {"mw": 1, "magnitude": 1, "depth_km": 1, "vs30_m_s": 0, "log_likelihood": 1}
 
 
@@ -46,13 +51,28 @@ def translate(language: str, text: str, /, **values: Any) -> str:
     return text.format(**values) if values else text
 
 
+@lru_cache(maxsize=4096)
 def say(language: str, text: str) -> str:
     """What the archive itself has put into words: a reason, a warning, a finding, a refusal."""
-    return text
+    if language != "es":
+        return text
+    return catalogue("sentences").get(text) or translated(text, _templates())
+
+
+def reason(language: str, why: str) -> str:
+    """That of a correction. A person's own words stay as they are."""
+    return say(language, why) if why.startswith(_OUR_REASONS) else why
 
 
 def flag(language: str, code: str) -> str:
-    return code
+    """In English, the code as SQL has it."""
+    return catalogue("spanish")["flags"].get(code, code) if language == "es" else code
+
+
+@cache
+def _templates() -> list[Template]:
+    plain = {k: v for k, v in catalogue("spanish")["text"].items() if "{" not in k}
+    return templates_from(plain | catalogue("spanish")["flags"] | catalogue("sentences"))
 
 
 def as_sentence(text: str) -> str:
@@ -110,10 +130,14 @@ def _text(language: str, column: str, value: Any) -> str:
         return translate(language, "yes" if value else "no")
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d\u00a0%H:%M:%S}"
+    if column == "flags":
+        return ", ".join(flag(language, code) for code in value)
     if isinstance(value, list):
         return ", ".join(map(str, value))
     if column in _DECIMALS and not math.isnan(value):
         return f"{value:.{_DECIMALS[column]}f}"
     if isinstance(value, int | float):
         return number(value, 5 if column == "value" else 3)
-    return translate(language, value) if column in _TRANSLATED else str(value)
+    if column in _SAID:
+        return say(language, value)
+    return flag(language, translate(language, value)) if column in _TRANSLATED else str(value)

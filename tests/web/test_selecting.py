@@ -63,7 +63,11 @@ def test_a_search_finds_what_people_type(archive, visit):
         imported_row(station="RENACA", event_id="q2", station_latitude=-32),
     ]
     planted.put(archive, rows, dataset="theirs")
-    archive.correct("event", "q2", {"common_name": "Papudo"}, why="planted")
+    planted.put(
+        archive, ["id,time,latitude,longitude,depth,mw\nus1,2010-02-27T06:34:11,-33,-72,25,8.8\n"]
+    )
+    smaller = archive.sql("SELECT event_id FROM events WHERE mw < 8").event_id[0]
+    archive.correct("event", smaller, {"common_name": "Papudo"}, why="planted")
     client = visit(archive)
 
     def found(kind, **query):
@@ -76,15 +80,16 @@ def test_a_search_finds_what_people_type(archive, visit):
     assert found("records", text="papudo REÑACA") == found("stations", text="Reñaca") == ["RENACA"]
     assert found("events", text="Maule, 2010") == found("events", mw_min="8,5") == ["Maule"]
     assert found("events", text="Maule 2011") == found("records", event_id="nope") == []
-    assert found("records", event_id="q1", station_id="concepción") == ["CONCEPCION"]
+    assert found("records", event_id="us1", station_id="concepción") == ["CONCEPCION"]
     counted = page(client, "/events?station_id=CONCEPCION").xpath("//tbody/tr/td[4]/text()")
     assert counted == ["1"]
 
 
 def test_what_a_download_or_a_plot_leaves_out_is_said(filled, visit):
     row = filled.flatfile().iloc[0]
-    same = {name: row[name] for name in ("mw", "depth_km", "event_latitude", "event_longitude")}
-    planted.put(filled, [imported_row(origin_time=row.origin_time, **same)], dataset="theirs")
+    planted.put(filled, [imported_row()], dataset="theirs")
+    imported = filled.sql("SELECT record_id FROM records WHERE imported").record_id[0]
+    filled.correct("record", imported, {"event_id": row.event_id}, why="planted")
     filled.correct("event", row.event_id, {"tectonic_class": "interface"}, why="planted")
     client, query = visit(filled), f"event_id={row.event_id}"
     shown = page(client, f"/download?{query}")
@@ -115,7 +120,10 @@ def test_addresses_are_taken_as_people_send_them(filled, visit):
     assert page(client, "/records?sort=pga_g").forms[0].fields["sort"] == "pga_g"
     page(client, "/records?sort=pga_g&among=waiting")
     lacking = client.get(f"/api/records/{record.record_id}/spectrum?damping=0.07")
-    assert (lacking.json(), lacking.headers["sismoteca-dampings"]) == ([], "0.02, 0.05, 0.1")
+    assert (lacking.json(), lacking.headers["sismoteca-dampings"]) == (
+        [],
+        "0.02, 0.05, 0.1, 0.2, 0.3",
+    )
     assert page(client, "/columns?text=psa_0.2_g").xpath("//dt/code/text()") == ["psa_<T>_g"]
     [limit, *_] = page(client, "/api").xpath("//tr[td/code='limit']")
     assert [cell.text_content() for cell in limit][1:3] == ["1 … 1000", "100"]

@@ -9,6 +9,7 @@ from lxml import html
 from tests import planted
 
 SECRET = "a secret for the tests"
+ENGLISH = r"\b(?:the|is|its|of|and|with|from|to|for|are|by|at|in|not)\b"
 
 
 def page(client, path, status=200):
