@@ -76,7 +76,7 @@ def translated(text: str, templates: Iterable[Template]) -> str:
                 continue
             given = rest[:at]
             if index in template.verbatim:
-                value = _Reading(_letters(given.partition("; ")[0]), given)
+                value = _Reading(1 + _letters(given.partition("; ")[0]), given)  # wins a tie
             else:
                 value = read(given)
             if template.letters < _FEWEST_LETTERS and not value.letters and _WORDS.search(given):

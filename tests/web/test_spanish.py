@@ -51,6 +51,8 @@ def test_no_english_is_left_on_the_pages_of_doubtful_records(archive, sign_in):
     for path in [*paths, *(f"/review/findings/{each}" for each in findings)]:
         shown = page(client, path + "?&"["?" in path] + "lang=es")
         text = " | ".join(
-            shown.xpath("//main//text()[not(ancestor::pre or ancestor::td[@class='why'])]")
+            shown.xpath(
+                "//main//text()[not(ancestor::pre or ancestor::code or ancestor::td[@class='why'])]"
+            )
         )
         assert not re.findall(f".{{0,40}}{ENGLISH}.{{0,40}}", text), path

@@ -44,7 +44,7 @@ class Residuals(NamedTuple):
     observed: Array  # in that component
     ln_ratio: Array  # of the record to the median
     sigma: Array
-    count: int  # of the records that are compared and not doubtful
+    n_compared: int  # the records that are compared and not doubtful
     mean: float | None  # of their `ln_ratio`
     warnings: tuple[str, ...]
     n_converted: int  # from RotD50, which is all that they have
