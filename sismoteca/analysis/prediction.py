@@ -52,9 +52,9 @@ def predict(
     listed_s = periods
 
     def said(frame: pd.DataFrame) -> dict[str, Any]:
-        """A flatfile's own component and damping must not seem to describe the medians."""
+        """The medians' own component and damping, which a target or a flatfile's row needs."""
         columns: dict[str, Any] = {}
-        if component or "component" in frame:
+        if target != "unknown" or "component" in frame:
             columns["component"] = target
         if component:
             columns["conversion"] = route.name if route else None

@@ -35,7 +35,12 @@ class PlotMethods(ArchiveBase):
             return record_figure(connection, record_id)
 
     def plot_database(
-        self, where: str | None = None, *, release: str | None = None, all_rows: bool = False
+        self,
+        where: str | None = None,
+        *,
+        release: str | None = None,
+        all_rows: bool = False,
+        dataset: str | None = None,
     ) -> Figure:
         """Draw the flatfile's magnitudes, distances, depths, mechanisms, epicentres and stations.
 
@@ -47,6 +52,8 @@ class PlotMethods(ArchiveBase):
             Take the rows as this release froze them.
         all_rows
             Take every record, not one for each event and site.
+        dataset
+            Take this dataset alone, with the rows that another's hide.
 
         Returns
         -------
@@ -61,7 +68,8 @@ class PlotMethods(ArchiveBase):
         from sismoteca.archive.selection import Selection
 
         with self._database.reader() as connection:
-            return database_figure(connection, Selection(where, all_rows=all_rows, release=release))
+            rows = Selection(where, all_rows=all_rows, release=release, dataset=dataset)
+            return database_figure(connection, rows)
 
     def plot_rupture(self, event_id: str) -> Figure:
         """Draw the rupture that an earthquake's distances come from, with its stations.

@@ -49,7 +49,7 @@ def predict(
     -------
     pandas.DataFrame
         The scenarios' columns, then `median_g` (or the measure's unit, as in `median_cm_s`), and
-        `sigma`, `tau`, `phi` and `phi_ss` in natural logarithms.
+        `sigma`, `tau`, `phi` and `phi_ss` in natural logarithms. `component` names the median's.
 
     Examples
     --------

@@ -30,7 +30,10 @@ def convert(
     model: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="As `convert list` has it; by default one with the pair."
+            "--conversion",
+            "--model",
+            metavar="NAME",
+            help="As `convert list` has it; by default one with the pair.",
         ),
     ] = None,
     mw: Annotated[float | None, typer.Option(help="For boore_kishida2017.")] = None,

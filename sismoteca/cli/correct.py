@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from sismoteca.cli import state
-from sismoteca.cli.options import pairs
+from sismoteca.cli.options import Format, Output, pairs
 from sismoteca.cli.show import exit_by, show_report, show_table
 from sismoteca.errors import SismotecaError
 
@@ -35,10 +35,12 @@ def correct(
     changes: Annotated[list[str] | None, typer.Argument(metavar="FIELD=VALUE...")] = None,
     why: Annotated[str | None, _WHY] = None,
     start: Annotated[
-        str | None, typer.Option("--from", metavar="TIME", help="Start of a station's epoch.")
+        str | None,
+        typer.Option("--from", "--start", metavar="TIME", help="Start of a station's epoch."),
     ] = None,
     end: Annotated[
-        str | None, typer.Option("--until", metavar="TIME", help="End of a station's epoch.")
+        str | None,
+        typer.Option("--until", "--end", metavar="TIME", help="End of a station's epoch."),
     ] = None,
     sensor: Annotated[str | None, typer.Option(help="One of a station's sensors, as HN.")] = None,
     table: Annotated[
@@ -52,6 +54,8 @@ def correct(
         int | None, typer.Option(metavar="CORRECTION_ID", help="Take this correction back.")
     ] = None,
     author: Author = None,
+    file_format: Format = None,
+    output: Output = None,
 ) -> None:
     """Overrule a value. It survives every later ingest.
 
@@ -63,12 +67,12 @@ def correct(
     one = bool(kind or start or end or sensor)
     if one + (table is not None) + (undo is not None) != 1 or (one and not (kind and name)):
         raise SismotecaError("give one of: KIND ID FIELD=VALUE..., --table FILE, or --undo NUMBER")
-    if dry_run and table is None:
-        raise SismotecaError("--dry-run goes with --table")
+    if (dry_run or file_format or output) and table is None:
+        raise SismotecaError(f"{'--dry-run' if dry_run else '--format or -o'} goes with --table")
     with state.open_archive() as archive:
         if table is not None:
             planned = archive.correct_table(table, why=why, author=author, dry_run=dry_run)
-            show_table(planned)
+            show_table(planned, file_format, output)
             log.info(
                 "Corrections %s: %d.", "checked, not made" if dry_run else "made", len(planned)
             )

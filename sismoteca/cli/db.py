@@ -22,7 +22,10 @@ _STOPPED = {
 @app.command()
 def start(
     listen: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Also take TCP connections there.")
+        str | None,
+        typer.Option(
+            "--listen", "--host", metavar="ADDRESS", help="Also take TCP connections there."
+        ),
     ] = None,
     port: Annotated[int | None, typer.Option(min=1, max=65535, help="The TCP port.")] = None,
 ) -> None:

@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sismoteca.cli import state
-from sismoteca.cli.options import Format, Layout, Measure, Output, Values, ends, scenario_values
+from sismoteca.cli.options import (
+    Format,
+    Layout,
+    ListFormat,
+    Measure,
+    Output,
+    Values,
+    ends,
+    scenario_values,
+)
 from sismoteca.cli.show import exit_by, show_table
 
 if TYPE_CHECKING:
@@ -40,13 +49,14 @@ def waveforms(
     permanent: Annotated[
         bool, typer.Option("--permanent", help="Unfiltered, keeping the permanent displacement.")
     ] = False,
+    file_format: ListFormat = None,
 ) -> None:
     """Write accelerations, by default of every accepted record, and list the files."""
     with state.open_archive() as archive:
         done = archive.export_waveforms(
             output, layout, where, sql=sql, raw=raw, release=release, permanent=permanent
         )
-    _finish(done, output)
+    _finish(done, output, file_format)
 
 
 @export.command()
@@ -79,10 +89,10 @@ def report(
 
 
 @export.command()
-def shakemap(event: Event, output: Directory) -> None:
+def shakemap(event: Event, output: Directory, file_format: ListFormat = None) -> None:
     """Write one earthquake and its peaks as the input of ShakeMap 4."""
     with state.open_archive() as archive:
-        _finish(archive.export_shakemap(event, output), output)
+        _finish(archive.export_shakemap(event, output), output, file_format)
 
 
 @export.command()
@@ -90,10 +100,11 @@ def files(
     output: Directory,
     names: Annotated[list[str] | None, typer.Argument(metavar="[NAME|SHA256]...")] = None,
     where: Annotated[str | None, typer.Option(metavar="SQL", help="On `files`.")] = None,
+    file_format: ListFormat = None,
 ) -> None:
     """Write stored files, byte for byte as they came."""
     with state.open_archive() as archive:
-        _finish(archive.export_files(output, names or [], where=where), output)
+        _finish(archive.export_files(output, names or [], where=where), output, file_format)
 
 
 @export.command()
@@ -155,9 +166,9 @@ def columns(
     show_table([pa.Table.from_pylist(dictionary_rows(view))], file_format, output)
 
 
-def _finish(exported: "Exported", output: Path) -> None:
+def _finish(exported: "Exported", output: Path, file_format: str | None) -> None:
     if not exported.files.empty:
-        show_table(exported.files)
+        show_table(exported.files, file_format)
     for refusal in exported.refusals:
         log.warning("refused: %s", refusal)
     count = 0 if exported.files.empty else exported.files["file"].nunique()

@@ -24,7 +24,9 @@ def hazard(
     model: Annotated[
         str | None, typer.Option(help="A published model or a fit, in place of every source's.")
     ] = None,
-    return_periods: Annotated[str, typer.Option(metavar="YEARS,YEARS,...")] = "475,2475",
+    return_periods: Annotated[
+        str, typer.Option("--return-periods", "--return-period", metavar="YEARS,YEARS,...")
+    ] = "475,2475",
     periods: Periods = None,
     component: Annotated[
         str | None,

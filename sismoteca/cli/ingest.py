@@ -10,6 +10,7 @@ import typer
 from sismoteca.cli import state
 from sismoteca.cli.options import Format, Output, Scheduler, TimeStep, Units, Workers, pairs
 from sismoteca.cli.show import exit_by, show_report, show_table
+from sismoteca.errors import SismotecaError
 
 if TYPE_CHECKING:
     from sismoteca.api.archive import Archive
@@ -92,6 +93,8 @@ def ingest(
     ] = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    file_format: Format = None,
+    output: Output = None,
 ) -> None:
     """Store records, responses, tables, flatfiles and intensities; derive what became stale.
 
@@ -105,9 +108,11 @@ def ingest(
     if dry_run:
         from sismoteca.api import archive as api
 
-        show_table(notes := api.dry_run(paths, **flags))
+        show_table(notes := api.dry_run(paths, **flags), file_format, output)
         kinds = set(notes["kind"])
         raise typer.Exit(0 if "refused" not in kinds else 1 if "holds" in kinds else 2)
+    if file_format or output:
+        raise SismotecaError("--format and -o go with --dry-run; a file is known by its content")
     with state.open_archive() as archive:
         report = archive.ingest(paths, workers=workers, scheduler=scheduler, **flags)
         summarise(archive, report)

@@ -20,6 +20,9 @@ Format = Annotated[
     TableFormat | None,
     typer.Option("--format", help="By default as -o ends; else a table on a terminal, or CSV."),
 ]
+ListFormat = Annotated[
+    TableFormat | None, typer.Option("--format", help="Of the table that it prints.")
+]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")]
 Dataset = Annotated[
     str | None,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sismoteca.cli import state
+from sismoteca.cli.options import Dataset
 from sismoteca.errors import SismotecaError
 from sismoteca.io.writers.output import replacing
 
@@ -60,10 +61,12 @@ def database(
     all_rows: Annotated[
         bool, typer.Option("--all-rows", help="Not one per event and site.")
     ] = False,
+    dataset: Dataset = None,
 ) -> None:
     """The flatfile's magnitudes, distances, depths, mechanisms, epicentres and stations."""
     with state.open_archive() as archive:
-        save_figure(archive.plot_database(where, release=release, all_rows=all_rows), output)
+        figure = archive.plot_database(where, release=release, all_rows=all_rows, dataset=dataset)
+    save_figure(figure, output)
 
 
 @app.command()

@@ -178,9 +178,6 @@ def rank(
 
 @app.command()
 def trellis(
-    output: Annotated[
-        Path, typer.Option("--output", "-o", help="A .png, .svg or .pdf; or a .csv of the values.")
-    ],
     models: Models = None,
     published: Published = False,
     tectonic_class: Annotated[str, typer.Option("--class", help="Or intraslab.")] = "interface",
@@ -194,8 +191,14 @@ def trellis(
     component: str = "rotd50",
     conversion: Conversion = None,
     values: Values = None,
+    plot: Plot = None,
+    file_format: Format = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="The values' table; or a picture, as for --plot."),
+    ] = None,
 ) -> None:
-    """Draw models against distance, magnitude and period."""
+    """Compare models against distance, magnitude and period, as a table or a picture."""
     from sismoteca.analysis.ranking.comparison_plots import plot_trellis
     from sismoteca.api import rank as comparing
     from sismoteca.io.writers.tables import FORMATS
@@ -218,10 +221,12 @@ def trellis(
             name: _number_or_text(value) for name, value in pairs(values, "COLUMN=VALUE").items()
         },
     )
-    if output.suffix.lower().lstrip(".") in FORMATS:
-        show_table(table, None, output)
-    else:
+    if output and not file_format and output.suffix.lower().lstrip(".") not in FORMATS:
         save_figure(plot_trellis(table), output)
+    elif output or file_format or not plot:
+        show_table(table, file_format, output)
+    if plot:
+        save_figure(plot_trellis(table), plot)
 
 
 @app.command()

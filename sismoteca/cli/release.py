@@ -24,11 +24,13 @@ def create(
     author: Annotated[
         list[str] | None, typer.Option(help="An institution, or 'Family, Given'. Repeat for more.")
     ] = None,
+    file_format: Format = None,
+    output: Output = None,
 ) -> None:
     """Freeze the flatfile with its spectra, events and stations."""
     with state.open_archive() as archive:
         archive.create_release(name, where, title=title, authors=author or ())
-        show_table(archive._listed_releases(name))
+        show_table(archive._listed_releases(name), file_format, output)
 
 
 @app.command("list")

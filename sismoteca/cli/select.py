@@ -11,6 +11,7 @@ from sismoteca.cli.options import (
     Ends,
     Format,
     Layout,
+    ListFormat,
     Output,
     Plot,
     TimeStep,
@@ -174,6 +175,7 @@ def match(
     units: Units = None,
     dt: TimeStep = None,
     workers: Workers = None,
+    file_format: ListFormat = None,
 ) -> None:
     """Match the horizontals of real records to a spectrum, by scaling and adding wavelets.
 
@@ -195,7 +197,7 @@ def match(
             made = archive.match(
                 records or [], spectrum, band_s=band, tolerance=tolerance, workers=workers
             )
-    targets.write_set(made, output, layout)
+    targets.write_set(made, output, layout, file_format)
 
 
 def _target(

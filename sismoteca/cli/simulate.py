@@ -11,6 +11,7 @@ from sismoteca.cli.options import (
     Ends,
     Format,
     Layout,
+    ListFormat,
     Output,
     Periods,
     Scheduler,
@@ -27,6 +28,8 @@ from sismoteca.cli.show import show_table
 from sismoteca.errors import SismotecaError
 
 app = typer.Typer(help="Make synthetic records.", no_args_is_help=True)
+
+_COMPARED_MODELS = "bastias2016, montalva2017, bchydro2016, parker2020"
 
 ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO.toml")]
 Event = Annotated[str, typer.Option(metavar="ID", help="The archive's event, by id or alias.")]
@@ -86,6 +89,7 @@ def scenario(
     ] = None,
     layout: Layout = "at2",
     workers: Workers = None,
+    file_format: ListFormat = None,
 ) -> None:
     """Simulate records for a magnitude and a distance, with records.csv and spectra.png.
 
@@ -116,7 +120,7 @@ def scenario(
         workers=workers,
         archive=state.location,
     )
-    targets.write_set(made, output, layout)
+    targets.write_set(made, output, layout, file_format)
 
 
 @app.command()
@@ -138,7 +142,7 @@ def calibrate(
         str | None, _file("Make none, and print the errors of this one; idini2017 is shipped.")
     ] = None,
     workers: Workers = None,
-    file_format: Format = None,
+    file_format: ListFormat = None,
 ) -> None:
     """Calibrate `simulate scenario` to a model and a site, and print how near it comes."""
     from sismoteca.api import simulate as simulating
@@ -188,7 +192,7 @@ def fault(
     changes: Changes = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
-    file_format: Format = None,
+    file_format: ListFormat = None,
 ) -> None:
     """Write three-component accelerograms of a finite fault at some stations."""
     from sismoteca.api.simulate import simulate_fault
@@ -224,12 +228,19 @@ def fault_set(
     ] = None,
     maps: Annotated[Path | None, _file("Draw the mean PGA of each scenario.", "--plot-map")] = None,
     models: Annotated[
-        str, typer.Option(metavar="NAME,NAME,...", help="For --compare and --plot.")
-    ] = "bastias2016,montalva2017,bchydro2016,parker2020",
+        list[str] | None,
+        typer.Option(
+            "--model",
+            "--models",
+            metavar="NAME,...",
+            help=f"For --compare and --plot; by default {_COMPARED_MODELS}.",
+        ),
+    ] = None,
     compare: Annotated[Path | None, _file("Write a table beside the models.")] = None,
     plot: Annotated[Path | None, _file("Draw the set against the models.")] = None,
     records: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write the accelerograms too.")
+        Path | None,
+        typer.Option("--export", "--records", metavar="DIR", help="Write the accelerograms too."),
     ] = None,
     layout: Layout = "at2",
     workers: Workers = None,
@@ -250,7 +261,7 @@ def fault_set(
         realisations=realisations,
         changes=_changes(changes),
         sweep={name: _values(text) for name, text in pairs(sweep, "FIELD=A,B,...").items()},
-        models=names(models) if compare or plot else (),
+        models=names(*models or [_COMPARED_MODELS]) if compare or plot else (),
         folder=records,
         layout=layout,
         archive=state.location,

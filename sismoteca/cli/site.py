@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sismoteca.cli.options import Output, Plot, TableFormat, TimeStep
+from sismoteca.cli.options import Output, Plot, TableFormat, TimeStep, ends
 from sismoteca.cli.plot import save_figure
 from sismoteca.cli.show import show_json, show_table
 
@@ -24,6 +24,9 @@ def hvsr(
     window_s: Annotated[float, typer.Option(help="Length of each window.")] = 60.0,
     min_hz: Annotated[float, typer.Option(help="Where the curve starts.")] = 0.2,
     max_hz: Annotated[float, typer.Option(help="Where the curve ends.")] = 25.0,
+    band_hz: Annotated[
+        str | None, typer.Option(metavar="LOW,HIGH", help="In place of --min-hz and --max-hz.")
+    ] = None,
     bandwidth: Annotated[float, typer.Option(help="Of the Konno-Ohmachi smoothing.")] = 40.0,
     reject_transients: Annotated[
         bool, typer.Option("--reject-transients", help="Leave out windows with a burst.")
@@ -39,6 +42,7 @@ def hvsr(
     """H/V of ambient noise: f0, the curve and the SESAME checks, as JSON that `ingest` reads."""
     from sismoteca.api import site as sites
 
+    min_hz, max_hz = ends(band_hz, "--band-hz") or (min_hz, max_hz)
     result = sites.hvsr(
         files,
         station=station,

@@ -22,16 +22,26 @@ Overdue = Annotated[
     Text, typer.Option(metavar="TIME", help="Without a success, before `status` fails: 1d.")
 ]
 Start = Annotated[
-    Text, typer.Option(metavar="DATE", help="UTC. By default, 30 days ago; for the CSN, all.")
+    Text,
+    typer.Option(
+        "--start", "--from", metavar="DATE", help="UTC. By default, 30 days ago; for the CSN, all."
+    ),
 ]
-End = Annotated[Text, typer.Option(metavar="DATE", help="UTC. By default, none.")]
+End = Annotated[
+    Text, typer.Option("--end", "--until", metavar="DATE", help="UTC. By default, none.")
+]
 Region = Annotated[
     Text, typer.Option(metavar="S,N,W,E", help="Of epicentres, in degrees; or chile, or world.")
 ]
 Floor = Annotated[float | None, typer.Option(help="By default, 4.")]
 Distance = Annotated[
     Text,
-    typer.Option(metavar="M:KM,...", help="Of stations, by magnitude, such as 4:100,8:800; or km."),
+    typer.Option(
+        "--distance-km",
+        "--distance",
+        metavar="M:KM,...",
+        help="Of stations, by magnitude, such as 4:100,8:800; or km.",
+    ),
 ]
 Revisit = Annotated[
     Text, typer.Option(metavar="TIME", help="How long an earthquake counts as recent: 30d.")
@@ -62,6 +72,7 @@ def folder(
     time_zone: Annotated[Text, typer.Option(help="As for ingest.")] = None,
     utm_zone: Annotated[Text, typer.Option(help="As for ingest.")] = None,
     damping: Annotated[float | None, typer.Option(help="As for ingest.")] = None,
+    response_units: Annotated[Text, typer.Option(help="As for ingest.")] = None,
     settle: Annotated[
         Text, typer.Option(metavar="TIME", help="How long a file must lie unchanged: 2s.")
     ] = None,

@@ -41,8 +41,8 @@ def require_writable(folder: Path, layout: str) -> None:
     layouts.require_writable(folder, layout)
 
 
-def write_set(made: "RecordSet", folder: Path, layout: str) -> None:
-    show_table(made.write(folder, layout))
+def write_set(made: "RecordSet", folder: Path, layout: str, file_format: str | None) -> None:
+    show_table(made.write(folder, layout), file_format)
     log.info(
         "Wrote to %s. From %g to %g s the mean spectrum is %.1f%% off %s, on average.",
         folder,
