@@ -179,6 +179,24 @@ def test_the_csn_lists_late_and_corrects(archive, site, wait):
         assert values(archive, "SELECT pga_g FROM flatfile") == approx([pga_g * share], rel=0.01)
 
 
+def test_a_centre_is_asked_again_for_a_rejected_record(archive, centre):
+    start, channels = planted.motion()
+    clipped = {
+        name: x.clip(-planted.peak(x) / 5, planted.peak(x) / 5) for name, x in channels.items()
+    }
+    centre.plant(QUAKE)
+    centre.add_site(SITE)
+    for data in planted.seed_files(start, clipped, station=SITE.code):
+        centre.add_miniseed(data)
+    register(archive, centre)
+    refresh(archive)
+    assert values(archive, "SELECT status FROM records") == ["rejected"]
+    centre.waveforms.clear()
+    centre.add_record(QUAKE, SITE)
+    refresh(archive)
+    assert values(archive, "SELECT status FROM records") == ["accepted"]
+
+
 def test_a_link_that_always_fails_is_set_aside_and_tried_rarely(archive, site, wait):
     site.plant(QUAKE, SITE)
     site.interfere = lambda request: Reply(500) if request.service == "write" else None
