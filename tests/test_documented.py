@@ -146,6 +146,7 @@ def anchors(page):
 @each_page
 def test_every_link_resolves(page):
     for name, anchor in links(page):
+        assert name or anchor, "a link is empty"
         target = page.parent / name if name else page
         assert target.exists(), name
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
