@@ -122,7 +122,7 @@ def test_every_command_parses(parse, page):
         ("flatfile --wher x", "--wher"),
         ("flatfile extra", "extra"),
         ("flatfile --format odt", "odt"),
-        ("correct event 1 mw=7", "why"),
+        ("merge event 1 2", "why"),
     ],
 )
 def test_a_wrong_command_does_not_parse(parse, line, cause):
