@@ -22,7 +22,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import DATA, ROOT
+from measuring import DATA, ROOT, TINY
 
 import sismoteca
 from sismoteca.analysis.finding import find_model
@@ -167,6 +167,10 @@ def main() -> int:
     flatfile = Path(sys.argv[1]) if sys.argv[1:] else DATA / "tables/flatfiles/ngasub_interface.csv"
     random, passed = np.random.default_rng(0), True
     with tempfile.TemporaryDirectory() as scratch:
+        if TINY:
+            exported("bastias2016", "interface", Path(scratch), random)
+            classes("bastias2016", Path(scratch), random)
+            return 0
         wanted = [(name, each) for name, model in MODELS.items() for each in model.classes]
         real = real_fits(flatfile, Path(scratch))
         wanted += [(str(path), "interface") for path in real]

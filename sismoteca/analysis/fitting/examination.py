@@ -5,7 +5,7 @@ It reads only what the fit's JSON holds, so an old or an edited file is examined
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, product
 from typing import Any, NamedTuple
@@ -35,6 +35,7 @@ _MOTION = re.compile(r"(?<![a-z])(pg[avd]|p?sa|arias|cav|eas|fas|amplitude)(?![a
 _RIVAL_CORRELATION = 0.8
 _STEPS = 25  # along each axis
 _MOST_SETTINGS = 12
+_CORNERS = list(product((0.5, 0, 1), repeat=2))  # shares of the ranges of magnitude and distance
 
 
 class _Finding(NamedTuple):
@@ -69,6 +70,14 @@ class _Space:
             else:
                 share = along_magnitude if name in self.magnitudes else along_distance * 0 + 0.5
                 columns[name] = least + share * (greatest - least)
+        return columns
+
+    def ends(self) -> dict[str, Any]:
+        """The middle and the corners, and then each number alone at either end."""
+        alone = [(name, end) for name, ends in self.ranges.items() for end in ends]
+        columns = self.at(*np.array(_CORNERS + _CORNERS[:1] * len(alone)).T)
+        for row, (name, end) in enumerate(alone, len(_CORNERS)):
+            columns[name][row] = end
         return columns
 
     def place(self, columns: Columns, row: int, names: Sequence[str]) -> str:
@@ -151,15 +160,18 @@ def _spaces(fit: Fit, period: PeriodFit) -> list[_Space]:
 
 
 def _widened(space: _Space, scenarios: Columns) -> _Space | None:
-    """None if the scenarios of its class lie within it."""
+    """The ranges of its class's scenarios, joined to its own where they go beyond. Or None."""
     own_class = space.setting.get("tectonic_class")
     rows = scenarios["tectonic_class"] == own_class if own_class else slice(None)
-    ranges = dict(space.ranges)
+    ranges, is_beyond = dict(space.ranges), False
     for name, (least, greatest) in space.ranges.items():
         values = scenarios[name][rows] if name in scenarios else np.empty(0)
-        values = values[np.isfinite(values)]
-        ranges[name] = [float(values.min(initial=least)), float(values.max(initial=greatest))]
-    return replace(space, ranges=ranges) if ranges != space.ranges else None
+        if not len(values := values[np.isfinite(values)]):
+            continue
+        if values.min() < least or values.max() > greatest:
+            values, is_beyond = np.append(values, [least, greatest]), True
+        ranges[name] = [float(values.min()), float(values.max())]
+    return replace(space, ranges=ranges) if is_beyond else None
 
 
 def _is_motion(period: PeriodFit) -> bool:
@@ -169,19 +181,39 @@ def _is_motion(period: PeriodFit) -> bool:
 
 
 def _of_medians(fit: Fit, period: PeriodFit, spaces: list[_Space]) -> Iterator[_Finding]:
-    for space in spaces:
-        try:
-            with np.errstate(all="ignore"):
-                yield from _reversals(fit, period, space) if _is_motion(period) else ()
-                yield from _doubts(fit, period, space)
-        except SismotecaError:
-            continue  # a setting that the form cannot take, such as a level that no row had
+    def computed(function: Callable[..., Array], parts: Sequence[Columns]) -> list[Array]:
+        """In one call for all the spaces, since a call costs more than its rows."""
+        sizes = [len(next(iter(each.values()))) for each in parts]
+        columns = {
+            name: np.concatenate(
+                [p.get(name, np.full(n, np.nan)) for p, n in zip(parts, sizes, strict=True)]
+            )
+            for name in {name for each in parts for name in each}
+        }
+        return np.split(function(fit, period, columns), np.cumsum(sizes)[:-1])
 
-
-def _reversals(fit: Fit, period: PeriodFit, space: _Space) -> Iterator[_Finding]:
+    if not spaces or not period.design["kinds"]:
+        return
     shares = np.linspace(0, 1, _STEPS)
-    columns = space.at(np.repeat(shares, _STEPS), np.tile(shares, _STEPS))
-    ln_median = np.broadcast_to(medians.ln_median(fit, period, columns), _STEPS**2)
+    grids = [each.at(np.repeat(shares, _STEPS), np.tile(shares, _STEPS)) for each in spaces]
+    try:
+        with np.errstate(all="ignore"):
+            if _is_motion(period):
+                found = computed(medians.ln_median, grids)
+                for space, grid, ln_median in zip(spaces, grids, found, strict=True):
+                    yield from _reversals(period, space, grid, ln_median)
+            if period.std_errors:
+                ends = [each.ends() for each in spaces]
+                found = computed(medians.sensitivities, ends)
+                for space, own, moves in zip(spaces, ends, found, strict=True):
+                    yield from _doubts(period, space, own, moves)
+    except SismotecaError as error:
+        yield _Finding("unexamined", 1, f"unresolved: it cannot be examined, as {error}")
+
+
+def _reversals(
+    period: PeriodFit, space: _Space, columns: Columns, ln_median: Array
+) -> Iterator[_Finding]:
     rows = np.arange(_STEPS**2).reshape(_STEPS, _STEPS)  # by magnitude and distance
     measure, _ = place_of(period.design["measure"]) or (None, None)
     unit = f" {measure.unit_in_words}" if measure else ""
@@ -204,21 +236,12 @@ def _reversals(fit: Fit, period: PeriodFit, space: _Space) -> Iterator[_Finding]
             yield _Finding(words, lost[step, line], text + f" ({where})" * bool(where))
 
 
-def _doubts(fit: Fit, period: PeriodFit, space: _Space) -> Iterator[_Finding]:
+def _doubts(period: PeriodFit, space: _Space, columns: Columns, moves: Array) -> Iterator[_Finding]:
     """Where the median's standard error exceeds sigma, the fit knows less than one record tells.
 
     That happens when coefficients trade against each other on the rows, and part ways off them.
     Unlike a correlation of the estimates, it does not depend on how the terms are centred.
     """
-    if not period.std_errors:
-        return
-    # The middle and the corners, and then each number alone at either end.
-    alone = [(name, end) for name, ends in space.ranges.items() for end in ends]
-    corners = list(product((0.5, 0, 1), repeat=2))
-    columns = space.at(*np.array(corners + corners[:1] * len(alone)).T)
-    for row, (name, end) in enumerate(alone, len(corners)):
-        columns[name][row] = end
-    moves = medians.sensitivities(fit, period, columns)
     covariance = np.array(period.covariance, float)
     errors = np.sqrt(np.nan_to_num(np.einsum("ia,ab,ib->i", moves, covariance, moves), posinf=0))
     errors *= period.design["ln_per_unit"] or 1.0
@@ -229,7 +252,7 @@ def _doubts(fit: Fit, period: PeriodFit, space: _Space) -> Iterator[_Finding]:
     cause = "cannot tell apart" if len(names) > 1 else "do not settle"
     cause += f" {' and '.join(names)}"
     shown = [*space.magnitudes, *space.distances]
-    shown += [alone[row - len(corners)][0]] if row >= len(corners) else []
+    shown += [list(space.ranges)[(row - len(_CORNERS)) // 2]] if row >= len(_CORNERS) else []
     where = space.place(columns, row, list(dict.fromkeys(shown)))
     yield _Finding(
         "coefficients",

@@ -30,7 +30,6 @@ from sismoteca.analysis.fitting.rows import (
 )
 from sismoteca.analysis.fitting.smoothing import Held, smoothed
 from sismoteca.analysis.fitting.specification import BASTIAS, FitData, Specification
-from sismoteca.analysis.fitting.summary import labels
 from sismoteca.analysis.models.measures import EAS, PSA, Measure
 from sismoteca.analysis.models.scenarios import numbers
 from sismoteca.analysis.regression.expressions import require_columns
@@ -82,7 +81,9 @@ def fit_rows(
     if spectra or is_spectral:
         source = _described(source, rows)
     rows, notes = _real(rows, specification, bool(spectra) or source.kind == "selection")
-    record_ids = labels(rows["record_id"].dropna().unique()) if "record_id" in rows else []
+    record_ids = (
+        rows["record_id"].dropna().astype(str).unique().tolist() if "record_id" in rows else []
+    )
     fit = Fit(specification, source, [], notes + masked, rows=given, record_ids=record_ids)
     if form.station == "station_id" and "site_id" in rows:
         n_sites, n_stations = rows["site_id"].nunique(), rows["station_id"].nunique()

@@ -8,6 +8,7 @@ import pandas as pd
 
 from sismoteca.analysis.models import Prediction
 from sismoteca.analysis.models.scenarios import Mask
+from sismoteca.analysis.ranking.notes import gravest_first
 from sismoteca.analysis.ranking.observations import Observations
 from sismoteca.analysis.ranking.predictions import Contender, predicted
 from sismoteca.analysis.ranking.scores import edr_weights, llh_weights, scores
@@ -102,7 +103,9 @@ def _entrants(
         )
         rows = (_served(found) & observed).any(axis=1)
         if not rows.any() and not each.optional:
-            raise SismotecaError(f"{each.model.name} serves none of the records: {'; '.join(said)}")
+            raise SismotecaError(
+                f"{each.model.name} serves none of the records: {'; '.join(gravest_first(said))}"
+            )
         tried.append((each, found, rows, said))
     asked = [rows for each, _, rows, _ in tried if not each.optional]
     wanted = np.all(asked, axis=0) if asked else max((t[2] for t in tried), key=np.sum)

@@ -135,7 +135,7 @@ def _of_one_period(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         np.cos(north[first]) * np.cos(north[second]) * np.sin((east[first] - east[second]) / 2) ** 2
     )
     distances_km = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine))
-    residuals = rows.total.to_numpy()
+    residuals = _without_trends(rows)
     halves = (residuals[first] - residuals[second]) ** 2 / 2  # in which the event's term cancels
     edges_km = (*EDGES_KM, *_FAR_EDGES_KM)
     bins, n_bins = np.digitize(distances_km, edges_km) - 1, len(edges_km) - 1
@@ -169,6 +169,11 @@ def _of_one_period(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if not _RANGES_KM[1] < ranges_km[0] < _RANGES_KM[-2]:
         notes.append("there are no ranges at some periods: the residuals do not settle one")
         ranges_km[:] = np.nan
+    elif ranges_km[0] > EDGES_KM[-1]:
+        notes.append(
+            f"a range is beyond the {EDGES_KM[-1]} km that it was fitted to: it may show a "
+            "region's departure from the model, and no likeness of neighbours"
+        )
     return pd.DataFrame(
         {
             "distance_km": means_km[shown],
@@ -179,6 +184,16 @@ def _of_one_period(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
             **dict(zip(("range_km", "range_low_km", "range_high_km"), ranges_km, strict=True)),
         }
     )
+
+
+def _without_trends(rows: pd.DataFrame) -> Array:
+    """A model that decays at the wrong rate makes all sites at one distance look alike."""
+    distances_km = np.maximum(numbers(rows, "distance_km"), 1)
+    if not np.isfinite(distances_km).all():
+        return rows.total.to_numpy()
+    table = pd.DataFrame({"total": rows.total, "ln": np.log(distances_km), "km": distances_km})
+    within = (table - table.groupby(rows.event_id).transform("mean")).to_numpy()
+    return within[:, 0] - within[:, 1:] @ np.linalg.lstsq(within[:, 1:], within[:, 0])[0]
 
 
 def _pairs(rows: pd.DataFrame) -> Array:

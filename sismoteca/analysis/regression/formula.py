@@ -1,6 +1,7 @@
 """Expands an lme4 formula into its response, fixed terms, offsets and random terms."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from sismoteca.analysis.regression.expressions import names_in
 from sismoteca.analysis.regression.syntax import Node, parse
@@ -37,6 +38,7 @@ class Formula:
         return list(dict.fromkeys(found))
 
 
+@lru_cache(maxsize=64)  # each period and each step of an examination asks for it
 def read_formula(text: str) -> Formula:
     tree = parse(text)
     if not tree.is_operator("~") or tree.children[0].is_operator("~"):

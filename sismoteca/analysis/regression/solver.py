@@ -21,6 +21,11 @@ LAST_STEP = 1e-8  # a step this small is taken without looking for another
 ROUNDING_TOLERANCE = 1e-5  # accepted when rounding hides any further gain
 COLLINEAR = 1e-7  # R's tolerance for the rank of a design
 MAX_SD_RATIO = 1e5
+MAX_PRIOR_RATIO = 1e3  # the search with priors tries its limits, where V must still factorise
+_NO_REMAINDER = (
+    "the fit does not converge: the remainder's variance tends to zero, since the terms "
+    "explain every record; look for repeated records or a response constant in a group"
+)
 
 
 class Data:
@@ -202,10 +207,7 @@ def _minimise(data: Data, start: np.ndarray | None) -> Point:
         if np.abs(point.theta).max() > MAX_SD_RATIO:
             break
     if np.abs(point.theta).max() > MAX_SD_RATIO / 100:
-        raise SismotecaError(
-            "the fit does not converge: the remainder's variance tends to zero, since the terms "
-            "explain every record; look for repeated records or a response constant in a group"
-        )
+        raise SismotecaError(_NO_REMAINDER)
     names = ", ".join(group.name for group in structure.groups)
     raise SismotecaError(
         f"the fit does not converge: the records do not settle the variances of {names}; "
@@ -240,20 +242,19 @@ def _posterior(data: Data, start: np.ndarray | None, priors: Priors) -> Point:
 
     theta = _first_theta(structure, start)
     sigma = np.sqrt(Point(data, theta, data.columns[:, -1].std()).squares / len(data.columns))
-    limits = [(-MAX_SD_RATIO, MAX_SD_RATIO)] * len(theta) + [np.log(sigma) + np.array([-10, 10])]
-    found = minimize(
-        cost,
-        np.append(theta, np.log(sigma)),
-        method="L-BFGS-B",
-        jac=True,
-        bounds=limits,
-        options={"ftol": 1e-14, "gtol": 1e-6},
+    limits = [(-MAX_PRIOR_RATIO, MAX_PRIOR_RATIO)] * len(theta)
+    limits.append((np.log(sigma) - 5, np.log(sigma) + 5))
+    values, options = np.append(theta, np.log(sigma)), {"ftol": 1e-14, "gtol": 1e-6}
+    for _ in range(3):  # a search that has stalled starts afresh from where it is
+        found = minimize(cost, values, method="L-BFGS-B", jac=True, bounds=limits, options=options)
+        values = found.x
+        if np.abs(found.jac).max() < 1e-3 * np.sqrt(len(data.columns)):
+            return Point(data, values[:-1], np.exp(values[-1]))
+    if values[-1] <= limits[-1][0]:
+        raise SismotecaError(_NO_REMAINDER)
+    raise SismotecaError(
+        "the fit does not converge: the records and the priors do not settle the variances"
     )
-    if np.abs(found.jac).max() > 1e-3 * np.sqrt(len(data.columns)):
-        raise SismotecaError(
-            "the fit does not converge: the records and the priors do not settle the variances"
-        )
-    return Point(data, found.x[:-1], np.exp(found.x[-1]))
 
 
 def _first_theta(structure: Structure, start: np.ndarray | None) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from sismoteca.errors import SismotecaError
 
@@ -47,6 +48,7 @@ class Node:
         return self.value
 
 
+@lru_cache(maxsize=256)
 def parse(text: str) -> Node:
     reader = _Reader(text)
     tree = reader.expression(0, 0)

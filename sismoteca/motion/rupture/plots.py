@@ -45,7 +45,7 @@ def plot_rupture(
     latitude, longitude and rrup_km.
     """
     figure = Figure(figsize=(8, 10), layout="constrained")
-    figure.suptitle(title, parse_math=False)
+    figure.suptitle(title, parse_math=False, wrap=True)
     plan, section = figure.subplots(2, 1, height_ratios=(3, 1))
     focus = np.array(hypocentre or (None,) * 3, float)
     stations = stations.reindex(columns=["station", "latitude", "longitude", "rrup_km"])
