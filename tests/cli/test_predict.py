@@ -78,6 +78,14 @@ def test_predict_needs_no_archive(run, tmp_path):
     assert found.median_g[::2].tolist() == THESIS_PGA_G
 
 
+def test_one_scenario_by_its_options(run):
+    scenario = "--class", "interface", "--mw", 8.5, "--distance-km", 25, "--vs30", 300
+    found = pd.read_csv(
+        io.StringIO(run("predict", "bastias2016", *scenario, "--periods", 0).stdout)
+    )
+    assert (found.median_g[0], found.component[0]) == (pytest.approx(0.529, abs=0.0005), "gm")
+
+
 def test_models_are_listed(run):
     assert pd.read_csv(io.StringIO(run("models").stdout)).model.tolist() == models().model.tolist()
     assert len(models()) == 11
