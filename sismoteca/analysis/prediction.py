@@ -49,7 +49,6 @@ def predict(
             if not periods:
                 raise SismotecaError(beyond)
             log.warning("warning: %s", beyond)
-    listed_s = periods
 
     def said(frame: pd.DataFrame) -> dict[str, Any]:
         """The medians' own component and damping, which a target or a flatfile's row needs."""
@@ -63,7 +62,7 @@ def predict(
         return columns
 
     def table(frame: pd.DataFrame) -> pd.DataFrame:
-        own = evaluate(found, frame, listed_s)
+        own = evaluate(found, frame, periods)
         converted = convert_prediction(own, found, frame, target, by)
         return _long(frame, converted, found.measure, said(frame))
 

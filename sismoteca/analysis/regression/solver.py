@@ -69,10 +69,11 @@ class Point:
         self.deviance = (
             self.covariance.log_determinant
             + reml * 2 * np.log(np.diag(lower)).sum()
-            + freedom * np.log(2 * np.pi * self.variance)
-            + (freedom if sigma is None else self.squares / self.variance)
-            + np.sum((data.prior_rows @ weights) ** 2)
+            + freedom * (1 + np.log(2 * np.pi * self.variance))
         )
+        if sigma is not None:
+            self.deviance += self.squares / self.variance - freedom
+            self.deviance += np.sum((data.prior_rows @ weights) ** 2)
 
     def set_remainder(self, remainder: np.ndarray) -> None:
         self.remainder = remainder
