@@ -56,7 +56,8 @@ def say(language: str, text: str) -> str:
     """What the archive itself has put into words: a reason, a warning, a finding, a refusal."""
     if language != "es":
         return text
-    return catalogue("sentences").get(text) or translated(text, _templates())
+    whole = catalogue("meanings").get(text) or catalogue("sentences").get(text)
+    return whole or translated(text, _templates())
 
 
 def reason(language: str, why: str) -> str:

@@ -13,6 +13,7 @@ from typing import get_args
 import sismoteca
 from sismoteca.ingest.audit.findings import Kind
 from sismoteca.ingest.derive.records.findings import LIMITS, NOTES
+from sismoteca.web.pages.reference import dictionary
 from sismoteca.web.words import catalogue
 
 PACKAGE = Path(sismoteca.__file__).parent
@@ -99,6 +100,9 @@ def _prose(node: ast.AST) -> Iterator[str]:
 def untranslated() -> dict[str, str]:
     known = {*catalogue("sentences"), *catalogue("spanish")["text"]}
     missing = {text: module for text, module in sentences().items() if text not in known}
+    meanings = (text for each in dictionary() for text in (each.meaning, *each.columns.values()))
+    known |= catalogue("meanings").keys()
+    missing |= {text: "for meanings.toml" for text in meanings if text not in known}
     codes = {*flags(), *NOTES, *LIMITS, *get_args(Kind)} - catalogue("spanish")["flags"].keys()
     return missing | dict.fromkeys(sorted(codes), "a flag, for spanish.toml")
 

@@ -1,91 +1,24 @@
-"""The site as people use it, in headless Chromium."""
+"""The public pages as people use them, in headless Chromium."""
 
-import os
-import shutil
-import threading
+import re
 
 import pandas as pd
 import pytest
-from selenium import webdriver
-from selenium.webdriver import ActionChains, Keys
-from selenium.webdriver.support.wait import WebDriverWait
+from selenium.webdriver import Keys
+from selenium.webdriver.support.select import Select
 
-from sismoteca.web.app import create_app
-from sismoteca.web.server import address_of, configured, listen
-from tests.web.visiting import SECRET, every_path, first_record
+from tests import planted
+from tests.web.browsing import browser, url  # noqa: F401
+from tests.web.visiting import ENGLISH, every_path, first_record, imported_row
 
-PATIENCE_S = 45
-
-
-class Browser(webdriver.Chrome):
-    def one(self, selector):
-        return self.find_element("css selector", selector)
-
-    def until(self, condition):
-        return WebDriverWait(self, PATIENCE_S, 0.05).until(lambda _: condition())
-
-    def leaving(self, action):
-        """Do something that loads another page, and wait for that page."""
-        self.execute_script("window.left = true")
-        action()
-        loaded = "return !window.left && document.readyState === 'complete'"
-        self.until(lambda: self.execute_script(loaded))
-
-    def press(self, *keys):
-        ActionChains(self).send_keys(*keys).perform()
-
-    def press_and_load(self, *keys):
-        self.leaving(lambda: self.press(*keys))
-
-    def set_width(self, pixels):
-        metrics = {"width": pixels, "height": 1000, "deviceScaleFactor": 1, "mobile": False}
-        self.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (program and driver):
-        reason = "needs Chromium: apt-get install chromium chromium-driver"
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-    options = webdriver.ChromeOptions()
-    options.binary_location = program
-    for argument in (
-        "--headless=new",
-        "--no-sandbox",  # which root, as in CI, cannot do without
-        "--disable-dev-shm-usage",
-        "--accept-lang=en",
-        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-    ):
-        options.add_argument(argument)
-    # Given the driver's path, Selenium fetches nothing.
-    with Browser(options, webdriver.ChromeService(driver)) as browser:
-        yield browser
-
-
-@pytest.fixture
-def url(browser, filled):
-    server = configured(create_app(filled, secret=SECRET))
-    with listen("127.0.0.1", 0) as listener:
-        thread = threading.Thread(target=server.run, args=([listener],))
-        thread.start()
-        browser.set_width(1280)
-        yield address_of(listener)
-        server.should_exit = True
-        thread.join()
-    assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
-
-
-def sign_in(browser, url):
-    browser.get(f"{url}/review")
-    browser.one("[name=name]").send_keys("tester")
-    browser.leaving(lambda: browser.one("[name=secret]").send_keys(SECRET, Keys.ENTER))
+# ruff: noqa: F811
+pytestmark = pytest.mark.slow
 
 
 def download_flatfile(browser, folder):
     behaviour = {"behavior": "allow", "downloadPath": str(folder)}
     browser.execute_cdp_cmd("Browser.setDownloadBehavior", behaviour)
-    browser.one("#downloads summary").click()
+    browser.leaving(browser.one("#download").click)
     browser.one("#flatfile button").click()
     path = folder / "sismoteca-flatfile.csv"
     browser.until(lambda: path.exists() and path.stat().st_size)
@@ -105,12 +38,12 @@ def test_filter_open_download_change_a_corner_and_see_the_flatfile_change(
     before = download_flatfile(browser, tmp_path / "before")
     assert list(before.mw) == [largest] * 3
 
+    browser.back()
     record_id = browser.one("td.record_id a").text
     browser.leaving(browser.one("td.record_id a").click)
     assert browser.one("path.trace").size["width"] > 400
 
-    sign_in(browser, url)
-    browser.get(f"{url}/review/records/{record_id}")
+    browser.sign_in(f"{url}/review/records/{record_id}")
     browser.press_and_load("h", "0.4", Keys.ENTER)
     assert browser.one(".corner text").text == "0.4 Hz"
     browser.get(filtered)
@@ -121,27 +54,65 @@ def test_filter_open_download_change_a_corner_and_see_the_flatfile_change(
     assert after.drop(record_id).equals(before.drop(record_id))
 
 
-def test_a_pick_is_moved_and_a_record_decided_and_undone_by_keyboard(browser, url, filled):
-    record = first_record(filled)
-    sign_in(browser, url)
-    browser.get(f"{url}/review/records/{record.record_id}")
-    browser.press_and_load("p", "z")  # 8 s around the pick, in which a step is 0.016 s
-    browser.press_and_load(*[Keys.UP] * 5, Keys.ENTER)
-    assert first_record(filled).p_pick_s == pytest.approx(record.p_pick_s + 0.1, abs=0.011)
+def test_a_record_explains_itself_in_either_language(browser, url, filled):
+    record = filled.sql("SELECT * FROM records WHERE station = 'SYN1'").iloc[0]
+    filled.correct("record", record.record_id, {"clock_offset_s": 9, "highpass_hz": 0.4}, why="x")
+    browser.get(f"{url}/records/{record.record_id}")
+    said = browser.one("#explained").text
+    for part in ("doubtful", "Finding: clock", "Usable to 2 s: the curator chose", "noise window"):
+        assert part in said
+    browser.leaving(browser.one(".language").click)
+    said = browser.one("main").text
+    assert "Utilizable hasta 2 s: el curador eligió" in said and "Su reloj está" in said
+    assert not re.findall(ENGLISH, said)
 
-    browser.press("s")
-    ActionChains(browser).move_to_element(browser.one(".strip")).click().perform()
-    clicked_s = float(browser.one("[name=s_pick_s]").get_attribute("value"))
-    assert clicked_s == pytest.approx(record.p_pick_s, abs=0.05)  # the middle of the zoom
 
-    browser.press_and_load(Keys.ESCAPE, "r", "a passing truck", Keys.ENTER)
-    assert first_record(filled).reason == "rejected by the curator: a passing truck"
-    browser.press_and_load("u")
-    assert first_record(filled).status == "accepted"
+def test_a_search_keeps_the_sort_and_a_download_says_what_it_will_lack(browser, url, filled):
+    maule = {"origin_time": "2010-02-27T06:34:11", "mw": 8.8}
+    planted.put(filled, [imported_row(station="CONCEPCION", **maule)], dataset="theirs")
+    browser.get(f"{url}/records/?sort=pga_g&utm_source=mail")
+    browser.one("[name=mw_min]").send_keys("8,5")
+    browser.leaving(lambda: browser.one("[name=text]").send_keys("Concepción maule ", Keys.ENTER))
+    assert [each.text for each in browser.all("td.station")] == ["CONCEPCION"]
+    assert "mw >= 8.5" in browser.one("#sql").text and "sort=pga_g" in browser.current_url
+    assert len(browser.all("#map circle")) == 2
+
+    browser.get(f"{url}/download")
+    assert "Only 6 of the 7" in browser.one("#without").text
+    assert not browser.one("#lacking").is_displayed()
+    Select(browser.one("[name=component]")).select_by_value("gm")
+    assert browser.one("#lacking").text == "1 of the 7 rows will have no spectrum."
+
+    browser.get(f"{url}/columns")
+    browser.leaving(lambda: browser.one("[name=text]").send_keys("psa_0.2_g", Keys.ENTER))
+    assert [each.text for each in browser.all("dt")] == ["psa_<T>_g"]
+
+
+def test_a_finger_and_a_keyboard_zoom_a_trace_and_a_map(browser, url, filled):
+    def span(selector):
+        frame = browser.one(f"{selector} .frame")
+        return [float(frame.get_attribute(f"data-{end}")) for end in ("low", "high")]
+
+    browser.set_width(360)
+    browser.get(f"{url}/records/{first_record(filled).record_id}?from_s=0&to_s=40")
+    browser.leaving(lambda: browser.swipe(".strip .ground", 0.25, 0.75))
+    assert span(".strip") == pytest.approx([10, 30], abs=0.2)
+    browser.press_and_load("+")
+    browser.press_and_load(Keys.RIGHT)
+    assert span(".strip") == pytest.approx([20, 30], abs=0.2)
+
+    browser.get(f"{url}/records")
+    first = browser.all("#rows th")[:3]
+    assert [each.get_attribute("title") for each in first] == ["station", "distance_km", "pga_g"]
+    assert first[-1].rect["x"] + first[-1].rect["width"] < 360
+    west, east = span("#map")
+    browser.leaving(lambda: browser.swipe("#map .ground", 0.5, 0.9))
+    expected = [west + share * (east - west) for share in (0.5, 0.9)]
+    assert span("#map") == pytest.approx(expected, abs=0.02 * (east - west))
 
 
 def test_no_page_is_wider_than_a_phone(browser, url, filled):
-    sign_in(browser, url)
+    browser.sign_in(f"{url}/review")
     browser.set_width(360)
     of_each_kind = {path.rstrip("0123456789"): path for path in every_path(filled)}
     reviewed = f"/review/records/{first_record(filled).record_id}"

@@ -182,3 +182,11 @@ def test_too_large_a_download_is_refused_whole(filled, visit, monkeypatch, limit
     client = visit(filled)
     for _ in range(3):  # more than may run at once
         assert "narrow the selection" in page(client, f"/download/{what}", 413).text_content()
+    if limit != "MOST_ZIP_BYTES":  # the others are known beforehand
+        assert not page(client, "/download").xpath(f"//form[@id='{what}']")
+
+
+def test_too_large_a_release_is_refused(filled, visit, run, monkeypatch):
+    run("release", "create", "one", archive=filled)
+    monkeypatch.setattr(downloads, "MOST_ROWS", 5)
+    assert visit(filled).get("/download/releases/one.csv").status_code == 413

@@ -12,7 +12,8 @@ from sismoteca.errors import SismotecaError
 from sismoteca.web.role import public_database
 from tests import planted
 from tests.external import external  # noqa: F401
-from tests.web.visiting import every_path, page
+from tests.web.browsing import serving
+from tests.web.visiting import SECRET, every_path, fields_of, first_record, page
 
 
 def assert_reads_only(archive):
@@ -60,6 +61,43 @@ def test_without_createrole_it_says_what_the_administrator_must_do(external, vis
             page(client, path)
         with pytest.raises(SismotecaError, match="owner"):
             visit(archive, secret="long enough for a secret")
+
+
+def test_a_curator_reviews_on_an_external_server_that_makes_no_roles(external, sign_in):  # noqa: F811
+    with sismoteca.init(external.new_database(createrole=False)) as archive:
+        with pytest.raises(SismotecaError) as refusal:
+            public_database(archive._database)
+        external.as_administrator(str(refusal.value).partition("with: ")[2])
+        planted.put(archive, [planted.catalogue(), *planted.csn_files(*planted.motion())])
+        client = sign_in(archive, "ana", archive.add_user("ana", curator=True))
+        path = f"/review/records/{first_record(archive).record_id}"
+        form = fields_of(page(client, path)) | {"status": "rejected", "why": "a truck"}
+        assert [client.post(f"{path}/decide", data=form).status_code for _ in "12"] == [200, 409]
+        assert list(archive.sql("SELECT author FROM corrections").author) == ["ana"]
+
+
+def test_review_works_behind_a_proxy_that_ends_https(filled):
+    """The client sends what such a proxy would, to the server on this machine."""
+    proxied = {"host": "archive.invalid", "origin": "https://archive.invalid"}
+    proxied |= {"x-forwarded-proto": "https", "x-forwarded-for": "192.0.2.1"}
+    path = f"/review/records/{first_record(filled).record_id}"
+    with (
+        serving(filled, hosts=["archive.invalid"]) as url,
+        httpx.Client(base_url=url, headers=proxied, timeout=60, trust_env=False) as client,
+    ):
+        guess, elsewhere = {"name": "x", "secret": "a guess"}, {"x-forwarded-for": "192.0.2.2"}
+        guesses = [client.post("/review/sign-in", data=guess, headers=elsewhere) for _ in range(6)]
+        assert guesses[-1].status_code == 429  # which slows that visitor, and not the proxy
+        entered = client.post(
+            "/review/sign-in", data={"name": "ana", "secret": SECRET, "next": path}
+        )
+        assert entered.headers["location"] == path and "Secure" in entered.headers["set-cookie"]
+        client.headers["cookie"] = entered.headers["set-cookie"].partition(";")[0]
+        form = fields_of(page(client, path)) | {"status": "rejected", "why": "a truck"}
+        assert client.post(f"{path}/decide", data=form).headers["location"].startswith("/review")
+        head = client.head("/records/")
+        assert (head.status_code, head.content) == (200, b"")
+    assert first_record(filled).status == "rejected"
 
 
 def test_only_the_named_hosts_are_served(archive, visit):

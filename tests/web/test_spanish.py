@@ -46,7 +46,7 @@ def test_no_english_is_left_on_the_pages_of_doubtful_records(archive, sign_in):
     ids = ingest_doubtful(archive)
     archive.reopen(findings := archive.sql("SELECT finding_id FROM dismissals").finding_id)
     client = sign_in(archive)
-    paths = [path for path in every_path(archive) if path != "/columns"]
+    paths = every_path(archive)
     paths += ["/review", *(f"/review/records/{each}" for each in ids)]
     for path in [*paths, *(f"/review/findings/{each}" for each in findings)]:
         shown = page(client, path + "?&"["?" in path] + "lang=es")

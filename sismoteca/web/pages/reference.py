@@ -89,13 +89,16 @@ class Parameter(NamedTuple):
     meaning: str
 
 
-@router.get("/columns")
-def columns(request: Request, text: Annotated[str, Query(max_length=200)] = "") -> Response:
-    entries = [
+def dictionary() -> list[Entry]:
+    return [
         Entry("download", "A downloaded flatfile has the columns of flatfile, and these.", ADDED),
         Entry("psa()", PSA_MEANING, {}),
         *(Entry(name, VIEWS[name].meaning, view_meanings(name)) for name in readable_views()),
     ]
+
+
+@router.get("/columns")
+def columns(request: Request, text: Annotated[str, Query(max_length=200)] = "") -> Response:
     words, language = _folded(text).split(), language_of(request)
 
     def fits(name: str, meaning: str) -> bool:
@@ -103,7 +106,7 @@ def columns(request: Request, text: Annotated[str, Query(max_length=200)] = "") 
         return all(re.sub(r"^psa_[\d.]+_g$", "psa_<t>_g", word) in searched for word in words)
 
     found = []
-    for entry in entries:
+    for entry in dictionary():
         own = {name: meaning for name, meaning in entry.columns.items() if fits(name, meaning)}
         if own or fits(entry.name, entry.meaning):
             whole = entry.name in words or not own

@@ -86,7 +86,7 @@ addEventListener("keydown", (event) => {
 if (matchMedia("(max-width: 860px)").matches) document.querySelector("[data-folds-on-phone]")?.removeAttribute("open");
 
 // Says how many rows of a flatfile would be empty, for the component and damping that are chosen.
-const flatfile = document.getElementById("flatfile");
+const flatfile = document.querySelector("form#flatfile");
 function tellLacking() {
   const chosen = `${flatfile.component.value} ${flatfile.damping.value}`;
   const { lacking } = document.querySelector(`#coverage [data-of="${chosen}"]`).dataset;
