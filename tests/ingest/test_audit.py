@@ -117,6 +117,24 @@ def test_a_remedy_includes_the_correction_that_it_replaces(sound, run):
     assert pga_g(sound)["ARR0"] == pytest.approx(pga_g(sound)["ARR1"], rel=0.06)
 
 
+@pytest.mark.parametrize(
+    ("matrix", "in_force"),
+    [
+        (turning(70), {"h1.azimuth_deg": 110, "h2.azimuth_deg": 20}),
+        (np.diag([1, 1.2, 1]) @ np.eye(3)[[1, 0, 2]], {"h1.gain": 1 / 1.2}),
+    ],
+)
+def test_a_remedy_heeds_what_a_curator_said_of_single_channels(sound, matrix, in_force):
+    put(sound, files_of(ARRAY[0], matrix=matrix))
+    sound.correct("station", "ARR0", in_force, why="half of the truth")
+    sound.correct_table(sound.remedies(sound.audit().finding_id))
+    assert sound.audit().empty
+    if "h1.gain" in in_force:
+        for component in ("h1", "h2"):
+            peaks = sound.flatfile(component=component).set_index("station").pga_g
+            assert peaks["ARR0"] == pytest.approx(peaks["ARR1"], rel=0.06)
+
+
 def test_a_dismissal_holds_until_the_estimate_moves_and_a_release_lists_the_open(sound, tmp_path):
     put(sound, files_of(ARRAY[0], matrix=2 * np.eye(3)))
     ids = sound.audit().finding_id
@@ -211,6 +229,18 @@ def test_a_header_far_from_the_listed_station_is_found(archive, off_deg):
     archive.correct_table(archive.remedies(found.finding_id))
     assert archive.audit().empty
     assert archive.flatfile().station_latitude.tolist() == [SITE.latitude]
+
+
+def test_a_far_header_does_not_put_all_of_a_moved_stations_epochs_at_one_place(archive):
+    epochs = f"""station,latitude,longitude,start,end
+        {SITE.code},{SITE.latitude - 0.05},{SITE.longitude},1990-01-01,1995-01-01
+        {SITE.code},{SITE.latitude},{SITE.longitude},1995-01-01,"""
+    put(archive, [catalogue(), epochs.replace(" ", "").encode()])
+    header = SITE._replace(latitude=SITE.latitude + 0.2)
+    put(archive, csn_files(*motion(), site=header), event=QUAKE.alias)
+    found = archive.audit("kind = 'position' AND evidence LIKE '%header%'")
+    assert "--from DATE" in found.remedy.item()
+    assert archive.remedies(found.finding_id).empty
 
 
 def test_s_minus_p_shows_a_station_to_be_farther_than_it_is_said(archive):

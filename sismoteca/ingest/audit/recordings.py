@@ -126,8 +126,11 @@ def load_recordings(connection: Connection, rows: list[Row]) -> list[Recording]:
 
 def shaking_of(row: Row) -> Shaking | None:
     """As expected of its earthquake at its distance."""
-    if (repi_km := row.repi_km) is None:
-        return None
+    return None if row.repi_km is None else shaking_at(row, row.repi_km)
+
+
+def shaking_at(row: Row, repi_km: float) -> Shaking:
+    """As expected of its earthquake at any distance."""
     depth_km = _STAND_IN_DEPTH_KM if row.depth_km is None else row.depth_km
     return expected_shaking(_STAND_IN_MW if row.mw is None else row.mw, repi_km, depth_km)
 

@@ -1,5 +1,6 @@
 """From an estimate to corrections. These replace the ones in force, so they must include them."""
 
+import math
 from datetime import datetime
 
 from sqlalchemy import Connection
@@ -60,10 +61,32 @@ def _mended(mends: Mends, fault: str, size: float) -> list[tuple[str, str | floa
     if fault == "clock":
         return [("clock_offset_s", round(mends.clock_offset_s - size, 1))]
     if fault == "turn":
+        # Azimuths that a curator has given outright do not heed an offset.
+        given = {role: mends.azimuth_deg(role, math.nan) for role in ("h1", "h2")}
+        if outright := {k: v for k, v in given.items() if v is not None and math.isfinite(v)}:
+            return [(f"{k}.azimuth_deg", (v + round(size)) % 360) for k, v in outright.items()]
         return [("azimuth_offset_deg", round((mends.azimuth_offset_deg + size + 180) % 360 - 180))]
     if fault.startswith("-"):
         return [
             (f"{role}.polarity", "reversed" if mends.factor(role) > 0 else "normal")
             for role in fault[1:].split(",")
         ]
-    return [("swap", "none" if sorted(mends.swapped) == fault.split(",") else fault)]
+    return _swap(mends, fault.split(","))
+
+
+def _swap(mends: Mends, roles: list[str]) -> list[tuple[str, str | float]]:
+    """None after a swap of another pair: one correction cannot turn all three round."""
+    if mends.swapped and sorted(mends.swapped) != roles:
+        return []
+    changes: list[tuple[str, str | float]] = [
+        ("swap", "none" if mends.swapped else ",".join(roles))
+    ]
+    # A gain or a polarity is of a role, so it must move with its samples.
+    for role, other in (roles, roles[::-1]):
+        if mends.gain(role) != mends.gain(other):
+            changes.append((f"{role}.gain", mends.gain(other)))
+        if mends.factor(role) * mends.factor(other) < 0:
+            changes.append(
+                (f"{role}.polarity", "normal" if mends.factor(other) > 0 else "reversed")
+            )
+    return changes

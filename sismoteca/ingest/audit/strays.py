@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection
 
-from sismoteca.archive.rows import column, fetch, group_by
+from sismoteca.archive.rows import column, fetch, group_by, scalar
 from sismoteca.ingest.audit.findings import Change, Finding, Panel, series
 from sismoteca.ingest.derive.events.ruptures import is_near
 from sismoteca.io.parsing.channels import code_key
@@ -29,6 +29,8 @@ _HEADERS = """SELECT DISTINCT r.record_id, r.event_id, r.station_id, s.code, r.s
         AND NOT EXISTS (SELECT FROM store.station_epoch p
             WHERE p.station_id = r.station_id AND p.source = 'curator')
     ORDER BY c.latitude, c.longitude, r.record_id"""
+_HAS_MOVED = """SELECT count(DISTINCT (latitude, longitude)) > 1 FROM store.station_epoch
+    WHERE station_id = :id"""
 _STATIONS = """SELECT station_id, network, code, code_key, name, latitude, longitude, listed
     FROM store.station s, LATERAL (SELECT bool_or(kind = 'table') AS listed,
         bool_or(kind = 'header') AS recording FROM store.station_claim c
@@ -61,6 +63,12 @@ def header_findings(connection: Connection, station_ids: list[str]) -> Iterator[
         worst = max(far, key=_header_off_km)
         used = {"latitude": worst.station_latitude, "longitude": worst.station_longitude}
         record_ids = list(dict.fromkeys(row.record_id for row in far))
+        changes, advice = [Change("station", station_id, *each) for each in used.items()], None
+        if scalar(connection, _HAS_MOVED, id=station_id):
+            # A correction for all time would put its other epochs at this place too.
+            place = " ".join(f"{name}={value}" for name, value in used.items())
+            advice = f"sismoteca correct station {station_id} {place} --from DATE --until DATE"
+            changes, advice = [], f"{advice} --why REASON"
         yield Finding(
             kind="position",
             key=("header", station_id),
@@ -73,7 +81,8 @@ def header_findings(connection: Connection, station_ids: list[str]) -> Iterator[
                 f"a header puts it at {worst.latitude:g}, {worst.longitude:g}, "
                 f"{_header_off_km(worst):.0f} km from the listed place, which is the one in use"
             ),
-            changes=[Change("station", station_id, *each) for each in used.items()],
+            changes=changes,
+            advice=advice,
             plot=_map(("Header", worst.latitude, worst.longitude), ("Listed", *used.values())),
             doubts=record_ids,
         )

@@ -8,8 +8,7 @@ from sqlalchemy import Connection
 from sismoteca.ingest.audit import remedies
 from sismoteca.ingest.audit.blame import Difference, Offset, blame
 from sismoteca.ingest.audit.findings import Finding, Panel, Series, series
-from sismoteca.ingest.audit.recordings import Neighbour, Recording, listed
-from sismoteca.motion.arrivals import expected_shaking
+from sismoteca.ingest.audit.recordings import Neighbour, Recording, listed, shaking_at
 
 # A pick on an emergent onset, a rough Earth and a rough epicentre add up to about 3 s.
 _LEAST_S = 5.0
@@ -121,7 +120,7 @@ def _true_distance_km(each: Recording) -> float | None:
     if 0.6 * expected_s - 3 <= found_s <= 1.4 * expected_s + rupture_s / 6 + 5:
         return None
     distances_km = np.arange(0.0, 1500, 5)
-    others = [expected_shaking(5.5, km, row.depth_km or 30) for km in distances_km]
+    others = [shaking_at(row, km) for km in distances_km]
     best = int(np.argmin([abs(other.s_s - other.p_s - found_s) for other in others]))
     # If only the S pick is wrong, P is on time for the stated distance.
     if abs(each.p_s - others[best].p_s) >= abs(each.p_s - expected.p_s):
@@ -141,7 +140,7 @@ def _arrivals_plot(own: Recording, recordings: list[Recording]) -> list[Panel]:
 
     others = [each for each in recordings if each is not own]
     distances_km = np.linspace(0, 1.1 * max(each.repi_km for each in [own, *others]), 30)
-    expected = [expected_shaking(5.5, km, own.row.depth_km or 30) for km in distances_km]
+    expected = [shaking_at(own.row, km) for km in distances_km]
     lines = [
         *picks(f"P and S at {own.row.station}", [own]),
         *(picks("At the others", others) if others else []),
