@@ -116,9 +116,11 @@ def _action(
 
 
 def _value(row: dict[str, str]) -> str:
-    """A cell left empty by mistake must not withdraw anything."""
+    """A cell left empty by mistake must not withdraw anything, nor an odd one apply its value."""
     if row["withdrawn"].lower() in ("true", "t"):
         return WITHDRAW
+    if row["withdrawn"].lower() not in ("false", "f", ""):
+        raise SismotecaError(f"`withdrawn` is true, false or empty, not {row['withdrawn']!r}")
     if not row["value"]:
         raise SismotecaError(
             "its value is empty: write NULL if it is unknown, or true in a column `withdrawn`"

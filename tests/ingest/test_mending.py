@@ -156,6 +156,7 @@ def test_a_table_is_applied_whole_or_not_at_all(filled, run, tmp_path):
         (good.replace("why", "form"), "a column too many"),
         (f"{good}station,SYN3,gain,3,x\n", "line 3 gives gain another value"),
         (f"{good}station,SYN1,gain,,x\n", "empty"),
+        ("kind,id,field,value,withdrawn\nstation,SYN3,gain,2,yes\n", "true, false or empty"),
     ):
         path.write_text(text)
         with pytest.raises(SismotecaError, match=words):
