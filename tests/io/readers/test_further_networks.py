@@ -98,6 +98,15 @@ def test_siberrisks_pads_are_dropped_and_renadics_names_are_understood():
     assert contents.events[0].origins[0].time_precision_s == 86400
 
 
+def test_siberrisks_unit_and_order_are_not_assumed_against_the_file():
+    [north, *_] = read(made.siberrisk(WAVE + 1, units="cm/s2")).traces
+    np.testing.assert_allclose(north.samples, (WAVE + 1) / 100)
+    with pytest.raises(BadFile, match="'furlongs' is not one"):
+        read(made.siberrisk(WAVE, units="furlongs"))
+    with pytest.raises(BadFile, match="should be a horizontal"):
+        read(made.siberrisk(WAVE, component_1="HNZ", component_3="HNN"))
+
+
 def test_another_matlab_file_and_an_npz_are_named():
     savemat(out := io.BytesIO(), {"acc": WAVE})
     with pytest.raises(BadFile, match=r"not one of SIBER-RISK's.*'acc'"):

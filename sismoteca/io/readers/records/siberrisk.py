@@ -58,8 +58,9 @@ def read(file: SourceFile) -> Contents:
 
 
 def _traces(station: Station, name: str) -> list[Trace]:
-    stated = re.search(r"Acceleration: *([^;]+)", _text(station, "units"))
-    factor = m_s2_per(stated[1]) if stated else 1.0  # the database's own unit is m/s²
+    units = _text(station, "units") or "m/s2"  # the database's own
+    stated = re.search(r"Acceleration: *([^;]+)", units, re.IGNORECASE)
+    factor = m_s2_per(stated[1] if stated else units)
     start = _text(station, "starttime")
     site = _text(station, "station_name")
     traces = []
@@ -69,7 +70,9 @@ def _traces(station: Station, name: str) -> list[Trace]:
             continue
         channel = _text(station, f"component_{number}") or ("H1", "H2", "V")[number - 1]
         named = orientation(re.sub(r" *DEG(REES)?$", "", channel))
-        # Whatever their names, the first two are the horizontals.
+        # The first two are the horizontals, under whatever names.
+        if number < 3 and named.dip_deg:
+            raise BadFile(f"component_{number} should be a horizontal, and is named {channel}")
         pointing = Orientation(None, -90.0) if number == 3 else Orientation(named.azimuth_deg, 0.0)
         sensor = seed_sensor(channel)
         trace = Trace(
