@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PositiveFloat, field_validator, model_validator
 
+from sismoteca.motion.tectonics import TectonicClass
 from sismoteca.settings import Settings
 
 Latitude = Annotated[float, Field(ge=-90, le=90)]
@@ -80,7 +81,7 @@ class Rates(Settings):
 
 class BaseSource(WithValues):
     name: str = Field(min_length=1)
-    tectonic_class: Literal["interface", "intraslab", "crustal", "outer_rise"]
+    tectonic_class: TectonicClass
     rates: Rates
     rake_deg: float | None = Field(default=None, ge=-180, le=360)
     model: dict[str, PositiveFloat] | None = Field(default=None, description="Weights by name.")

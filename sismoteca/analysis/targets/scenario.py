@@ -82,13 +82,6 @@ def predicted(
     return evaluate(model, pd.DataFrame(columns | dict(site)), periods_s)
 
 
-def model_target(model: Model, scenario: Scenario, site: Site) -> tuple[Target, tuple[str, ...]]:
-    """The model's median spectrum, and its warnings."""
-    periods_s = np.array([each for each in model.periods_s if each > 0])
-    found = predicted(model, scenario.tectonic_class, scenario.row, site, periods_s)
-    return Target(periods_s, np.exp(found.ln_median[0]), model.name), found.warnings
-
-
 def _is_plain_rock(site: Site) -> bool:
     return "f0_hz" not in site and float(site["vs30_m_s"]) >= SOIL_BELOW_M_S
 

@@ -20,7 +20,8 @@ from sismoteca.io.tables.origin_times import Clock, make_clock, moment_of, witho
 from sismoteca.io.tables.places import place, settle_hemispheres
 from sismoteca.io.tables.rows import Row, describe, each_row, read_rows
 from sismoteca.io.tables.table import Table
-from sismoteca.io.tables.vocabulary import EVENTS, SCALES, TECTONIC_CLASSES, TectonicClass
+from sismoteca.io.tables.vocabulary import EVENTS, SCALES, TECTONIC_CLASSES
+from sismoteca.motion.tectonics import TectonicClass
 
 _TYPED_MAGNITUDE = re.compile(rf"(M[a-z_]*)? ?({NUMBER}) ?\(?(M[a-z_]*)?\)?", re.IGNORECASE)
 _FORMATTED_ID = re.compile(r"(\d+|[1-9]\d{0,2}(?:(?:[, ]\d{3})+|(?:\.\d{3}){2,}))(?:[.,]0)?")

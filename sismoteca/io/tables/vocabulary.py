@@ -1,8 +1,7 @@
 """The usual English and Spanish headers, as `columns.key` writes them."""
 
-from typing import Literal
-
 from sismoteca.io.tables.columns import Field, Vocabulary
+from sismoteca.motion.tectonics import TectonicClass
 
 
 def _units(factors: dict[str, float]) -> dict[str, float]:
@@ -31,8 +30,6 @@ NORTH, EAST = (
 TO_KM = _units({_KILOMETRES: 1, _METRES: 1e-3, "mi miles": 1.609344})
 TO_M = _units({f"{_METRES} msnm masl": 1, _KILOMETRES: 1e3, "ft feet pies": 0.3048})
 TO_M_S = _units({"ms msec mseg mps ms1": 1, "kms kmsec": 1e3, "fts ftsec fps": 0.3048})
-
-TectonicClass = Literal["interface", "intraslab", "crustal", "outer_rise"]
 
 # A bare "intraplate" or "intraplaca" is left out: it may be in the slab or in the crust.
 _CLASS_NAMES: dict[TectonicClass, str] = {

@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
@@ -34,11 +34,12 @@ from sismoteca.io.readers.events import quakeml
 from sismoteca.io.readers.stations import stationxml
 from sismoteca.io.writers.asdf import OWN_RECORDS
 from sismoteca.io.writers.waveforms import Channel, Header
+from sismoteca.motion.tectonics import TectonicClass
 
 _RAW_TAG = re.compile(r"raw(_|$)|.*_unprocessed$")
 _STRUCTURE = re.compile(r"(building|bridge|dam|wharf|tunnel|other structure)\b", re.IGNORECASE)
 _OF_GMPROCESS = ("gmprocess_version", "StreamSupplementalStats")
-_CLASSES: tuple[Any, ...] = ("interface", "intraslab", "crustal", "outer_rise")
+_CLASSES = get_args(TectonicClass)
 
 
 class _Stored(NamedTuple):
