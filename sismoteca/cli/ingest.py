@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from sismoteca.cli import state
-from sismoteca.cli.options import Format, Output, Scheduler, TimeStep, Units, Workers, pairs
+from sismoteca.cli.file_flags import with_file_flags
+from sismoteca.cli.options import Format, Output, Scheduler, Workers
 from sismoteca.cli.show import exit_by, show_report, show_table
 from sismoteca.errors import SismotecaError
 
@@ -25,16 +26,6 @@ class Settings(StrEnum):
     region = "region"
 
 
-class Grid(StrEnum):
-    slab = "slab"
-    dem = "dem"
-
-
-class DateOrder(StrEnum):
-    dmy = "dmy"
-    mdy = "mdy"
-
-
 @app.command()
 def init(
     location: Annotated[str | None, typer.Argument(help="In place of --archive.")] = None,
@@ -47,47 +38,10 @@ def init(
 
 
 @app.command()
+@with_file_flags
 def ingest(
     paths: Annotated[list[Path], typer.Argument(help="Files, folders and zips.", readable=False)],
-    units: Units = None,
-    event: Annotated[
-        str | None, typer.Option(metavar="ID", help="The files' earthquake: an id or an alias.")
-    ] = None,
-    station: Annotated[
-        str | None, typer.Option(metavar="ID", help="The records' station: an id, STA or NET.STA.")
-    ] = None,
-    mapping: Annotated[
-        list[str] | None,
-        typer.Option("--map", metavar="FIELD=COLUMN", help="What a table's column holds."),
-    ] = None,
-    agency: Annotated[
-        str | None, typer.Option(help="Whose catalogue it is, if it does not say.")
-    ] = None,
-    date_order: Annotated[DateOrder | None, typer.Option(help="For dates like 03/04/2014.")] = None,
-    dt: TimeStep = None,
-    dataset: Annotated[str | None, typer.Option(help="A flatfile's name in the archive.")] = None,
-    component: Annotated[
-        str | None, typer.Option(help="Of a flatfile's measures, if it does not say.")
-    ] = None,
-    grid: Annotated[Grid | None, typer.Option(help="What a grid holds, if it is unclear.")] = None,
-    scale: Annotated[
-        str | None,
-        typer.Option(help="Of intensities that do not say: mmi, msk64, ems98, mcs, esi2007."),
-    ] = None,
-    time_zone: Annotated[
-        str | None,
-        typer.Option(help="Of a table's times that name none: America/Santiago, UTC-3 or UTC."),
-    ] = None,
-    utm_zone: Annotated[
-        str | None, typer.Option(help="Of a table's northings and eastings on WGS84, such as 19S.")
-    ] = None,
-    damping: Annotated[
-        float | None, typer.Option(help="Of a flatfile's spectra, if it does not say: 0.05.")
-    ] = None,
-    response_units: Annotated[
-        str | None,
-        typer.Option(help="Gains are counts per this, whatever their labels: m/s2, or HN=m/s2."),
-    ] = None,
+    flags: dict[str, Any],
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show how each file is understood, and store nothing.")
     ] = False,
@@ -100,11 +54,6 @@ def ingest(
 
     Files are known by content. A known file takes any new flags; an empty flag is withdrawn.
     """
-    flags: dict[str, Any] = {"units": units, "event": event, "station": station, "agency": agency}
-    flags |= {"map": pairs(mapping, "FIELD=COLUMN"), "date_order": date_order, "dt": dt}
-    flags |= {"dataset": dataset, "component": component, "grid": grid, "scale": scale}
-    flags |= {"time_zone": time_zone, "utm_zone": utm_zone, "damping": damping}
-    flags |= {"response_units": response_units}
     if dry_run:
         from sismoteca.api import archive as api
 

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import typer
 
 from sismoteca.cli import state
-from sismoteca.cli.ingest import DateOrder, Grid
-from sismoteca.cli.options import Format, Output, TimeStep, Units, pairs
+from sismoteca.cli.file_flags import with_file_flags
+from sismoteca.cli.options import Format, Output
 from sismoteca.cli.show import show_table
 
 log = logging.getLogger(__name__)
@@ -53,35 +53,19 @@ Waveforms = Annotated[
 
 
 @add.command()
+@with_file_flags
 def folder(
     path: Path,
+    flags: dict[str, Any],
     name: Name = None,
-    units: Units = None,
-    event: Annotated[Text, typer.Option(metavar="ID", help="As for ingest.")] = None,
-    station: Annotated[Text, typer.Option(metavar="ID", help="As for ingest.")] = None,
-    mapping: Annotated[
-        list[str] | None, typer.Option("--map", metavar="FIELD=COLUMN", help="As for ingest.")
-    ] = None,
-    agency: Annotated[Text, typer.Option(help="As for ingest.")] = None,
-    date_order: Annotated[DateOrder | None, typer.Option(help="As for ingest.")] = None,
-    dt: TimeStep = None,
-    dataset: Annotated[Text, typer.Option(help="As for ingest.")] = None,
-    component: Annotated[Text, typer.Option(help="As for ingest.")] = None,
-    grid: Annotated[Grid | None, typer.Option(help="As for ingest.")] = None,
-    scale: Annotated[Text, typer.Option(help="As for ingest.")] = None,
-    time_zone: Annotated[Text, typer.Option(help="As for ingest.")] = None,
-    utm_zone: Annotated[Text, typer.Option(help="As for ingest.")] = None,
-    damping: Annotated[float | None, typer.Option(help="As for ingest.")] = None,
-    response_units: Annotated[Text, typer.Option(help="As for ingest.")] = None,
     settle: Annotated[
         Text, typer.Option(metavar="TIME", help="How long a file must lie unchanged: 2s.")
     ] = None,
     overdue_after: Overdue = None,
 ) -> None:
     """A drop folder. Its files are ingested when new or changed, and never moved."""
-    given = dict(locals())
-    given["map"] = pairs(given.pop("mapping"), "FIELD=COLUMN")
-    _register("folder", given.pop("path"), given)
+    own = {"name": name, "settle": settle, "overdue_after": overdue_after}
+    _register("folder", path, flags | own)
 
 
 @add.command()

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sismoteca.cli import file_flags
+from sismoteca.io.contents import Flags
 from tests.io import samples
 
 
@@ -14,6 +16,14 @@ def test_help_loads_nothing_heavy():
     script = "import sys, sismoteca.cli.main; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"numpy", "pandas", "sqlalchemy", "psycopg", "pydantic"} & set(loaded)
+
+
+def test_ingest_and_a_drop_folder_take_every_flag_of_a_file(run, archive, tmp_path):
+    assert file_flags._flags().keys() == vars(Flags()).keys()
+    given = "--response-units", "HN=m/s2", "--map", "mw=size", "--settle", "1s"
+    assert run("source", "add", "folder", tmp_path, *given, archive=archive).returncode == 0
+    options = str(archive.sources().options.item())
+    assert "HN=m/s2" in options and "size" in options
 
 
 def test_the_demo_needs_nothing_but_itself(run, tmp_path):
