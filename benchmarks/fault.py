@@ -8,13 +8,15 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from measuring import ROOT, sismoteca
+from measuring import ROOT, TINY, sismoteca
 
 from sismoteca.analysis.fault.stations import read_station_files
 from sismoteca.api.simulate import simulate_fault
 
 STATIONS = ROOT / "examples" / "santiago_stations.csv"
-SCENARIO = """[source]
+SUBFAULT_KM = 30 if TINY else 6
+REALISATIONS = 2 if TINY else 3
+SCENARIO = f"""[source]
 mw = 7.8
 latitude = -33.2
 longitude = -70.61
@@ -24,22 +26,24 @@ dip_deg = 55
 rake_deg = -59
 length_km = 120
 width_km = 60
-subfault_km = 6
-slip = { kind = "gaussian" }
+subfault_km = {SUBFAULT_KM}
+slip = {{ kind = "gaussian" }}
 """
 
 
 def whole_command(scenario: Path) -> None:
     command = "simulate", "fault", scenario, "--stations", STATIONS, "--seed", 1
     cost = sismoteca(*command, "-o", scenario.with_name("one"))
-    print(f"The command, 200 subfaults at 23 stations: {cost}")
+    print(f"The command, {120 * 60 // SUBFAULT_KM**2} subfaults at 23 stations: {cost}")
     files = []
     for workers in (1, 2):
         folder = scenario.with_name(f"on{workers}")
-        cost = sismoteca(*command, "--realisations", 3, "--workers", workers, "-o", folder)
-        print(f"Three realisations, {workers} worker(s): {cost}")
+        cost = sismoteca(
+            *command, "--realisations", REALISATIONS, "--workers", workers, "-o", folder
+        )
+        print(f"{REALISATIONS} realisations, {workers} worker(s): {cost}")
         files.append({p.relative_to(folder): p.read_bytes() for p in folder.glob("*/*")})
-    if files[0] != files[1] or len(files[0]) != 3 * 69:
+    if files[0] != files[1] or len(files[0]) != REALISATIONS * 69:
         raise SystemExit("the files depend on the number of workers")
     print("Their files are the same.")
 
@@ -47,7 +51,8 @@ def whole_command(scenario: Path) -> None:
 def growth(scenario: Path) -> None:
     listed, _ = read_station_files([STATIONS])
     print("subfaults, stations, CPU s, ms a pair")
-    for subfault_km, copies in ((12, 1), (6, 1), (3, 1), (6, 2), (6, 4)):
+    sizes = [(SUBFAULT_KM, 1)] if TINY else [(12, 1), (6, 1), (3, 1), (6, 2), (6, 4)]
+    for subfault_km, copies in sizes:
         stations = [replace(s, code=f"{s.code}{k}") for k in range(copies) for s in listed]
         began = time.process_time()
         simulate_fault(scenario, stations, changes={"source.subfault_km": subfault_km}, workers=1)

@@ -8,13 +8,15 @@ import sys
 
 import numpy as np
 import pandas as pd
-from measuring import ROOT
+from measuring import DATA, ROOT, TINY
 
 import sismoteca
 
 EXAMPLES = ROOT / "examples"
 SANTIAGO = pd.read_csv(EXAMPLES / "santiago_stations.csv")
-SIBER_RISK = ROOT.parent / "shared/data/tables/flatfiles/siberrisk_2021_pga.csv"
+if TINY:
+    SANTIAGO = SANTIAGO[SANTIAGO.station == "R07M"]
+SIBER_RISK = DATA / "tables/flatfiles/siberrisk_2021_pga.csv"
 _COLUMNS = {
     "Earthquake Name": "event",
     "Magnitude [Mw]": "mw",
@@ -65,17 +67,21 @@ def say(label: str, ln_ratio: pd.Series) -> None:
 
 def records() -> None:
     rows = pd.read_csv(SIBER_RISK, usecols=list(_COLUMNS)).rename(columns=_COLUMNS)
+    if TINY:
+        rows = rows[
+            rows.station.isin(["R07M", rows.station[rows.event.str[:8] == "20050613"].iloc[0]])
+        ]
     rows = rows.assign(scenario=rows.event.str[:8], peak_g=rows.peak_m_s2 / 9.80665)
 
     own = rows[rows.event.str.startswith("20050613_7.9")].set_index("station")
     for label in ("as in the example", "uniform slip", "a Gaussian of 0.25"):
         changes = TERMS.get(label, {"source.slip.spread": 0.25})
-        found = peaks_g("tarapaca2005.toml", own, realisations=3, changes=changes)
+        found = peaks_g("tarapaca2005.toml", own, realisations=1 if TINY else 3, changes=changes)
         say(f"Tarapacá, {label}", np.log(own.peak_g / found.droplevel(0)))
 
-    found = peaks_g("santiago_moderate.toml", SANTIAGO, realisations=10).rename("simulated_g")
+    found = peaks_g("santiago_moderate.toml", SANTIAGO, realisations=1 if TINY else 10)
     deep = rows[rows.event.str.contains(r"_3[23]\.\d+S_70\.\d+W_(?:9\d|1\d\d)KM")]
-    both = deep.join(found, ["scenario", "station"], how="inner")
+    both = deep.join(found.rename("simulated_g"), ["scenario", "station"], how="inner")
     ln_ratio = np.log(both.peak_g / both.simulated_g)
     say(f"{both.event.nunique()} moderate earthquakes", ln_ratio)
     for by in (both.event, both.station.map(SANTIAGO.set_index("station").soil_class)):
@@ -106,7 +112,7 @@ def santiago() -> None:
             f"{highest:.2f} at her highest stations and {lowest:.2f} at her lowest"
         )
     levels = {}
-    for label, changes in TERMS.items():
+    for label, changes in list(TERMS.items())[: 1 if TINY else None]:
         levels[label] = np.log(ours_g(["R07M"], changes=changes)).mean()
         print(f"{label}: {np.exp(levels[label] - levels['as in the example']):.2f}", flush=True)
 

@@ -7,7 +7,7 @@ import time
 from datetime import timedelta
 from pathlib import Path
 
-from measuring import DATA, PEERS_PYTHON, ROOT, children_cpu_s, server_cpu_s, sismoteca
+from measuring import DATA, PEERS_PYTHON, ROOT, TINY, children_cpu_s, server_cpu_s, sismoteca
 
 from sismoteca import init
 from sismoteca import open as open_archive
@@ -16,23 +16,23 @@ from sismoteca.io import examples
 RIDGECREST = DATA / "records" / "mseed" / "ci38457511"
 
 
-def by_commands_s(folder: Path) -> float:
+def by_commands_s(folder: Path, files: Path = RIDGECREST) -> float:
     """CPU time a record of both commands, their start-up and the server included."""
     sismoteca("init", folder)
     with open_archive(folder) as archive:  # keeps the server up, so that its time can be read
         before_s = server_cpu_s(folder)
-        ingest = sismoteca("--archive", folder, "ingest", RIDGECREST, "--workers", 1)
+        ingest = sismoteca("--archive", folder, "ingest", files, "--workers", 1)
         flatfile = sismoteca("--archive", folder, "flatfile")
         cpu_s = ingest.cpu_s + flatfile.cpu_s + server_cpu_s(folder) - before_s
         return cpu_s / len(archive.flatfile())
 
 
-def in_this_process_s(folder: Path) -> float:
+def in_this_process_s(folder: Path, files: Path = RIDGECREST) -> float:
     """The same through the Python API. A second call has no start-up."""
     with init(folder):
         before_s = server_cpu_s(folder) + time.process_time()
         with open_archive(folder) as archive:
-            archive.ingest(RIDGECREST, workers=1)
+            archive.ingest(files, workers=1)
             (rows := archive.flatfile()).to_csv(folder.with_suffix(".csv"))
         return (server_cpu_s(folder) + time.process_time() - before_s) / len(rows)
 
@@ -70,10 +70,15 @@ def peak_memory_mb(scratch: Path, n_events: int) -> float:
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        for n_events in (10, 100):
+        for n_events in (1,) if TINY else (10, 100):
             peak_mb = peak_memory_mb(scratch, n_events)
             print(f"Largest process ingesting {9 * n_events} files: {peak_mb:.0f} MB")
-        beside_gmprocess(scratch)  # last: a child's peak memory counts this process's
+        if TINY:
+            for way in (by_commands_s, in_this_process_s):
+                cpu_s = way(scratch / way.__name__, scratch / "files1")
+                print(f"{way.__name__}: {cpu_s:.2f} s a record, with no peer")
+        else:
+            beside_gmprocess(scratch)  # last: a child's peak memory counts this process's
     print(f"--help: {min(sismoteca('--help').wall_s for _ in range(5)):.2f} s")
 
 

@@ -9,12 +9,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import DATA
+from measuring import DATA, TINY
 
 from sismoteca.analysis.regression import fit_formula
 
 FLATFILES = DATA / "tables" / "flatfiles"
-REPEATS = 10  # the least CPU time counts, on both sides
+REPEATS = 1 if TINY else 10  # the least CPU time counts, on both sides
+COPIES = 1 if TINY else 10
 ITA18 = (
     "log10(rotD50_pga) ~ pmin(mag - 5.5, 0) + pmax(mag - 5.5, 0) + I((mag - 5.324) * log10(R))"
     " + log10(R) + R + fm_type_code + log10(pmin(vs30, 1500)/800) + (1|EQID) + (1|STATID)"
@@ -56,6 +57,9 @@ def compare(title: str, formula: str, frame: pd.DataFrame) -> None:
         began = time.process_time()
         fit = fit_formula(formula, frame)
         times_s.append(time.process_time() - began)
+    if TINY:
+        print(f"{title}: {min(times_s):.3f} s, with no peer")
+        return
     peer = lme4(formula, frame, "reml", REPEATS)
     ours_s, theirs_s = min(times_s), min(peer["time"].values())
     ours = fit.coefficients | fit.random_sd | {"residual_sd": fit.residual_sd}
@@ -72,10 +76,10 @@ def main() -> None:
     ita18 = pd.read_csv(FLATFILES / "ita18_pga.csv")
     compare("ITA18", ITA18, ita18.assign(R=np.hypot(ita18["JB_complete"], 6.924)))
     compare("Kuehn's design", KUEHN, kuehn())
-    frame, began = kuehn(copies=10), time.process_time()
+    frame, began = kuehn(COPIES), time.process_time()
     fit = fit_formula(KUEHN, frame)
     print(
-        f"ten times Kuehn's design ({fit.n_records:,} records, {len(fit.terms['event']):,} events, "
+        f"{COPIES} × Kuehn's ({fit.n_records:,} records, {len(fit.terms['event']):,} events, "
         f"{len(fit.terms['station']):,} stations): {time.process_time() - began:.1f} s, "
         f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB for the whole process"
     )

@@ -13,7 +13,8 @@ ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
 PEERS_PYTHON = ROOT / ".venv-peers" / "bin" / "python"
 # Set by `run.py --tiny`: each benchmark then only shows that it still runs, and without its peer.
-TINY = bool(os.environ.get("SISMOTECA_TINY_BENCHMARKS"))
+TINY_VARIABLE = "SISMOTECA_TINY_BENCHMARKS"
+TINY = bool(os.environ.get(TINY_VARIABLE))
 
 
 # As in an installed copy, even where Python is told to write no bytecode.
@@ -31,12 +32,12 @@ class Cost:
 
 
 def sismoteca(*arguments: object) -> Cost:
-    """Run one command, and fail unless it did at least part of its work."""
+    """Run one command, and fail unless it did at least part of its work, or all of a tiny one."""
     command = [sys.executable, "-m", "sismoteca", "--quiet", *map(str, arguments)]
     started = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
-    if os.waitstatus_to_exitcode(status) not in (0, 1):
+    if os.waitstatus_to_exitcode(status) not in ((0,) if TINY else (0, 1)):
         raise SystemExit(f"failed: {' '.join(command)}")
     wall_s = time.perf_counter() - started
     return Cost(wall_s, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)

@@ -5,7 +5,7 @@ import re
 import time
 
 import obspy
-from measuring import DATA
+from measuring import DATA, TINY
 
 from sismoteca.io.contents import SourceFile
 from sismoteca.io.readers import read_file
@@ -26,6 +26,7 @@ def main() -> None:
         "ObsPy": lambda data: obspy.read_events(io.BytesIO(data), "QUAKEML"),
     }
     for name, n_events in (("Sismoteca", 500), ("ObsPy", 500), ("Sismoteca", 5000)):
+        n_events //= 100 if TINY else 1
         readers[name](catalogue(1))  # imports
         data = catalogue(n_events)
         started_s = time.process_time()

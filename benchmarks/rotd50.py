@@ -19,9 +19,8 @@ from pathlib import Path
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # read when NumPy is imported
 
 import numpy as np
+from measuring import DATA, PEERS_PYTHON, ROOT, TINY
 
-ROOT = Path(__file__).resolve().parents[1]
-PEER_PYTHON = ROOT / ".venv-peers" / "bin" / "python"
 G_M_S2 = 9.80665
 DAMPING = 0.05
 MIN_SPEEDUP = 40
@@ -53,7 +52,7 @@ def ask_peer(pair_g: np.ndarray, dt_s: float, periods_s: tuple) -> tuple[np.ndar
     with tempfile.TemporaryDirectory() as scratch:
         exchange = Path(scratch, "exchange.npz")
         np.savez(exchange, pair_g=pair_g, dt_s=dt_s, periods_s=periods_s)
-        subprocess.run([PEER_PYTHON, "-W", "ignore", __file__, "--as-peer", exchange], check=True)
+        subprocess.run([PEERS_PYTHON, "-W", "ignore", __file__, "--as-peer", exchange], check=True)
         with np.load(exchange) as answer:
             return answer["psa_g"], float(answer["cpu_s"])
 
@@ -70,8 +69,11 @@ def compare(folder: Path, station: str) -> bool:
     spectra, cpu_s = timed(
         lambda: response_spectra(h1, h2, None, dt_s, dampings=[DAMPING], components=["rotd50"]), 10
     )
-    peer_g, peer_cpu_s = ask_peer(np.array([h1, h2]) / G_M_S2, dt_s, NGA_PERIODS_S)
     _, record_cpu_s = timed(lambda: measure_record(h1, h2, vertical, dt_s, seed=0), 3)
+    if TINY:
+        print(f"{station}: {cpu_s:.4f} s, and {record_cpu_s:.3f} s for every measure, with no peer")
+        return True
+    peer_g, peer_cpu_s = ask_peer(np.array([h1, h2]) / G_M_S2, dt_s, NGA_PERIODS_S)
     exact_g = np.median(psa_by_angle(h1, h2, dt_s, NGA_PERIODS_S, [DAMPING])[DAMPING], axis=1)
     error, peer_error = (abs(g / exact_g - 1).max() for g in (spectra["rotd50", DAMPING], peer_g))
     speedup = peer_cpu_s / cpu_s
@@ -85,14 +87,14 @@ def compare(folder: Path, station: str) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("folder", nargs="?", type=Path, default=ROOT.parent / "shared/data/records")
+    parser.add_argument("folder", nargs="?", type=Path, default=DATA / "records")
     parser.add_argument("--station", nargs="+", default=["CCC"])
     parser.add_argument("--as-peer", type=Path, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.as_peer:
         serve_as_peer(arguments.as_peer)
         return 0
-    if not PEER_PYTHON.exists():
+    if not TINY and not PEERS_PYTHON.exists():
         parser.error("the peers are not installed: benchmarks/peers.txt says how")
     for station in arguments.station:
         if not (arguments.folder / f"mseed/ci38457511/CI.{station}.xml").is_file():

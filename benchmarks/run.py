@@ -1,27 +1,53 @@
 """Run every benchmark, or those that are named, one after another."""
 
+import argparse
+import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
-NAMES = (
-    "rotd50 inelastic ingest tables service national kills quakeml rupture_distances inversion lme4"
-)
-NAMES += " disaggregation suites"
-NAMES += " continuous openquake validation scenario fault web workbook"
+from measuring import DATA, TINY_VARIABLE
+
+# A benchmark is any program in this folder, except this one and those that a peer's Python runs.
+SCRIPTS = {
+    path.stem: path
+    for path in sorted(Path(__file__).parent.glob("*.py"))
+    if "__main__" in path.read_text() and path.stem != "run" and not path.stem.endswith("_peer")
+}
+# Even at a tiny size.
+NEED_DATA = {
+    *("flores", "inversion", "lme4", "national"),
+    *("quakeml", "rotd50", "rupture_distances", "validation"),
+}
 
 
 def main() -> None:
-    chosen = sys.argv[1:] or NAMES.split()
-    if unknown := set(chosen) - set(NAMES.split()):
-        sys.exit(f"no benchmark is called {', '.join(unknown)}. There are: {NAMES}")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(SCRIPTS))
+    parser.add_argument(
+        "--tiny", action="store_true", help="only show that each still runs: small, with no peer"
+    )
+    given = parser.parse_args()
+    if unknown := set(given.names) - SCRIPTS.keys():
+        parser.error(
+            f"no benchmark is called {', '.join(unknown)}. There are: {', '.join(SCRIPTS)}"
+        )
+    environment = os.environ | {TINY_VARIABLE: "1" if given.tiny else ""}
+    if given.tiny:
+        print("At a tiny size, with every peer left out. The figures mean nothing.")
     failed = []
-    for name in chosen:
+    for name in given.names or SCRIPTS:
         print(f"\n## {name}", flush=True)
-        if subprocess.call([sys.executable, Path(__file__).with_name(f"{name}.py")]):
+        if given.tiny and name in NEED_DATA and not DATA.is_dir():
+            print(f"Skipped: there is no {DATA}")
+            continue
+        started_s = time.monotonic()
+        if subprocess.call([sys.executable, SCRIPTS[name]], env=environment):
             failed.append(name)
+        print(f"({name} took {time.monotonic() - started_s:.0f} s)", flush=True)
     if failed:
-        sys.exit(f"failed, or lacked their peer: {', '.join(failed)}")
+        sys.exit(f"failed{'' if given.tiny else ', or lacked their peer'}: {', '.join(failed)}")
 
 
 if __name__ == "__main__":

@@ -4,8 +4,7 @@
 
 FOLDER holds `ruptures/` and `flatfiles/ngasub_interface.csv`. Prints the table of
 docs/methods/ruptures.md. NGA-Sub measured to planes of its own, so this shows how much the choice
-of a
-model matters; the tests show that the geometry is right.
+of a model matters; the tests show that the geometry is right.
 """
 
 import argparse
@@ -13,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from measuring import DATA, TINY
 
 from sismoteca.io.contents import SourceFile
 from sismoteca.io.readers.earth import fsp, shakemap_rupture, usgs_finite_fault
@@ -20,7 +20,7 @@ from sismoteca.motion.rupture.distances import rupture_distances
 from sismoteca.motion.rupture.trimming import trimmed
 from sismoteca.motion.units import Array
 
-TABLES = Path(__file__).resolve().parents[2] / "shared" / "data" / "tables"
+TABLES = DATA / "tables"
 READERS = {".fsp": fsp, ".json": shakemap_rupture, ".geojson": usgs_finite_fault}
 EARTHQUAKES = {  # NGAsubEQID, and the files of its models
     "Maule": ("6000149", ("s2010MAULE*", "maule2010*")),
@@ -46,7 +46,7 @@ def main() -> None:
     print("| Earthquake (records) | Model | Patches kept | Trimmed | Untrimmed |")
     print("|---|---|---|---|---|")
     for name, (event_id, patterns) in EARTHQUAKES.items():
-        records = flatfile[flatfile.NGAsubEQID == event_id]
+        records = flatfile[flatfile.NGAsubEQID == event_id][: 2 if TINY else None]
         folder = options.folder / "ruptures"
         for path in (path for pattern in patterns for path in sorted(folder.glob(pattern))):
             [model] = READERS[path.suffix].read(SourceFile(path.name, path.read_bytes())).ruptures

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import sismoteca
+from measuring import TINY, sismoteca
 
 from sismoteca.analysis.models import get_model
 from sismoteca.analysis.models.correlations import period_correlation
@@ -117,12 +117,14 @@ def matching(n_scenarios: int = 8, n_records: int = 5) -> None:
         )
 
 
-def speed() -> None:
+def speed(n_plain: int = 100, n_matched: int = 20) -> None:
     scenario = ["simulate", "scenario", "--class", "interface", "--mw", 8, "--distance-km", 100]
     with tempfile.TemporaryDirectory() as folder:
         sismoteca(*scenario, "--count", 1, "--match", "-o", Path(folder, "compiling"))
-        print("100 records:", sismoteca(*scenario, "--count", 100, "-o", Path(folder, "plain")))
-        print("20 matched:", sismoteca(*scenario, "--match", "-o", Path(folder, "matched")))
+        cost = sismoteca(*scenario, "--count", n_plain, "-o", Path(folder, "plain"))
+        print(f"{n_plain} records: {cost}")
+        cost = sismoteca(*scenario, "--count", n_matched, "--match", "-o", Path(folder, "matched"))
+        print(f"{n_matched} matched: {cost}")
 
 
 def calibration() -> None:
@@ -132,5 +134,7 @@ def calibration() -> None:
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (accuracy, components, matching, speed, calibration)}
-    for asked in sys.argv[1:] or parts:
-        parts[asked]()
+    # The calibration has no smaller size.
+    tiny = {"accuracy": (2, 2), "components": (3,), "matching": (1, 1), "speed": (1, 1)}
+    for asked in sys.argv[1:] or (tiny if TINY else parts):
+        parts[asked](*tiny.get(asked, ()) if TINY else ())

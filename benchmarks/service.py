@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psycopg
-from measuring import sismoteca
+from measuring import TINY, sismoteca
 from synthetic import write_flatfile
 
 from sismoteca import open as open_archive
@@ -19,7 +19,7 @@ SELECTION = """SELECT record_id, mw, rrup_km, vs30_m_s, psa(record_id, 1.0) FROM
     WHERE mw >= 6 AND rrup_km < 200 AND vs30_m_s > 400"""
 HALF_MADE = """SELECT count(*) FROM flatfile WHERE dataset = 'synthetic'
     AND num_nulls(mw, rhypo_km, vs30_m_s, pga_g, psa(record_id, 1.0)) > 0"""
-N_READERS = 20
+N_READERS = 2 if TINY else 20
 
 
 def best_time_s(url: str, query: str) -> tuple[float, int]:
@@ -70,7 +70,7 @@ def measure(scratch: Path, n_rows: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, nargs="*", default=[25_000, 250_000])
+    parser.add_argument("--rows", type=int, nargs="*", default=[100] if TINY else [25_000, 250_000])
     for n_rows in parser.parse_args().rows:
         with tempfile.TemporaryDirectory() as name:
             measure(Path(name), n_rows)

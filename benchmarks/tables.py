@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import sismoteca
+from measuring import TINY, sismoteca
 from synthetic import write_flatfile
 
 
@@ -46,8 +46,8 @@ def catalogues(scratch: Path, n_entries: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, nargs="*", default=[25_000, 250_000])
-    parser.add_argument("--entries", type=int, nargs="*", default=[100_000])
+    parser.add_argument("--rows", type=int, nargs="*", default=[100] if TINY else [25_000, 250_000])
+    parser.add_argument("--entries", type=int, nargs="*", default=[100 if TINY else 100_000])
     sizes = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         for n_rows in sizes.rows:

@@ -16,19 +16,19 @@ from functools import partial
 from pathlib import Path
 
 import httpx
-from measuring import DATA
+from measuring import DATA, TINY
 from synthetic import write_flatfile
 
 import sismoteca
 from sismoteca.io.examples import write_examples
 
-REPEATS = 7
+REPEATS = 1 if TINY else 7
 SECRET = "only for this benchmark"
 PAGES = (
     *("/", "/events", "/events?pga_min=0.05&sort=-n_records", "/events/{event_id}"),
     *("/stations", "/stations?mw_min=7", "/stations/{station_id}"),
     *("/records", "/records?mw_min=6&distance_max=200&vs30_min=400&sort=-pga_g"),
-    *("/records?page=499", "/records?text=S01", "/records/{record_id}"),
+    *(f"/records?page={2 if TINY else 499}", "/records?text=S01", "/records/{record_id}"),
     *("/fits", "/columns", "/api/records?limit=1000", "/review"),
 )
 
@@ -104,10 +104,10 @@ def main(n_rows: int) -> None:
         files.mkdir()
         write_examples(files)
         write_flatfile(files / "flatfile.csv", n_rows)
-        archive.ingest([files, *([DATA / "records"] if DATA.is_dir() else [])])
+        archive.ingest([files, *([DATA / "records"] if DATA.is_dir() and not TINY else [])])
         print(f"{archive.sql('SELECT count(*) AS n FROM records').n[0]} records")
         measure(archive)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 25_000)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 100 if TINY else 25_000)
