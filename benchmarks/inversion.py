@@ -11,8 +11,8 @@ from sismoteca.analysis.survey.ground import Ground
 from sismoteca.api.survey import invert
 
 SEEDS = range(1 if TINY else 3)
-FULL_SEARCH = {"evaluations": 300} if TINY else {}
-EVALUATIONS = 300 if TINY else 8000
+FULL_SEARCH = {"evaluations": 1000} if TINY else {}
+EVALUATIONS = 1000 if TINY else 8000
 PLANTED = {  # thickness, Vs, Vp
     "dry soil": ([5, 12, 0], [180, 300, 550], [360, 600, 1100]),
     "saturated soil": ([4, 10, 22, 0], [120, 200, 300, 450], [300, 1500, 1600, 1800]),
