@@ -70,7 +70,7 @@ def processed_record(planned: Planned) -> Processed:
 def _stream(planned: Planned, computed: Computed) -> "Stream":
     first, trace = next(iter(computed.waveforms.values()), None), planned.traces[0]
     header = Header(
-        dt_s=trace.dt_s,
+        dt_s=first.dt_s if first else trace.dt_s,
         start_time=first and trace.start_time and trace.start_time + timedelta(0, first.offset_s),
         synthetic=trace.synthetic,
         network=trace.network,
@@ -80,7 +80,10 @@ def _stream(planned: Planned, computed: Computed) -> "Stream":
         longitude=trace.longitude,
     )
     channels = [
-        Channel(w.channel, w.acceleration_m_s2, w.azimuth_deg, role == "vertical", *w[-2:])
+        Channel(
+            *(w.channel, w.acceleration_m_s2, w.azimuth_deg, role == "vertical"),
+            *computed.channels[role].band,
+        )
         for role, w in computed.waveforms.items()
     ]
     return to_stream(header, channels)
