@@ -25,6 +25,7 @@ _ROLES = ("h1", "h2", "vertical")
 _XML_FORMATS = {"Inventory": "STATIONXML", "Catalog": "QUAKEML"}
 # Of the header that `Archive.streams` attaches, what a trace has under the same name.
 _OUR_FIELDS = ("station_name", "latitude", "longitude", "elevation_m", "sensor_depth_m", "housing")
+_CHANGES_THE_UNIT = re.compile("integrate|differentiate|normalize|simulate|remove_(resp|sens)")
 
 
 def as_inputs(given: Any, flags: Flags, *, tables: bool = False) -> list[Path | Input]:
@@ -129,16 +130,18 @@ def _of_obspy(run: Any, flags: Flags) -> Trace:
     if "cmpaz" in sac and sac.get("cmpinc") == 90:
         trace.azimuth_deg, trace.dip_deg = float(sac["cmpaz"]), 0.0
     if ours := stats.get("sismoteca"):
-        for name in (*_OUR_FIELDS, "azimuth_deg", "dip_deg"):
+        # ObsPy lists what it has done to a trace, but for a rotation, which only renames it.
+        done = " ".join(stats.get("processing", ()))
+        rotated = ours.get("seed_code", stats.channel)[-1:] != stats.channel[-1:]
+        for name in _OUR_FIELDS if rotated else (*_OUR_FIELDS, "azimuth_deg", "dip_deg"):
             setattr(trace, name, ours[name])
         trace.synthetic = ours["synthetic"] or ours["scale"] is not None
-        if ours["processed"]:
-            trace.provider_processed = True
+        trace.provider_processed = ours["processed"] or "filter(" in done
+        if ours["processed"] and "filter(" not in done:  # else its band is no longer ours
+            trace.provider_usable_period_s = ours.get("max_usable_period_s")
             trace.provider_highpass_hz = ours["highpass_hz"]
             trace.provider_lowpass_hz = ours["lowpass_hz"]
-        # ObsPy lists what it has done to a trace, and these leave it in another unit.
-        done = " ".join(stats.get("processing", ()))
-        if not (flags.units or re.search(r"integrate|differentiate|normalize|simulate", done)):
+        if not (flags.units or _CHANGES_THE_UNIT.search(done)):
             trace.unit = "m/s2"
     return trace
 

@@ -7,6 +7,10 @@ import pytest
 
 import sismoteca
 from sismoteca.errors import SismotecaError
+from sismoteca.io.contents import Flags
+from sismoteca.io.in_memory import traces_in
+from sismoteca.io.writers.obspy_layouts import to_stream
+from sismoteca.io.writers.waveforms import Channel, Header
 from sismoteca.motion.scalars import integrate
 from tests.motion.test_permanent import STEPS_M, flung
 from tests.planted import QUAKE, catalogue, csn_files, motion, put
@@ -103,6 +107,24 @@ def test_a_stream_is_processed_as_the_archive_would(filled):
         ours = ours[ours.component.isin(["h1", "eas"])].sort_values(list(ours.columns[:3]))
         np.testing.assert_allclose(ours.iloc[:, 1:].astype(float), stored.astype(float), 1e-5)
     assert abs(done.stream[0].data).max() / 9.80665 == pytest.approx(done.measures.pga_g["h1"])
+    own, band = done.stream[0].stats.sismoteca, ["highpass_hz", "lowpass_hz", "max_usable_period_s"]
+    h1 = done.channels.set_index("component").loc["h1", band].astype(float)
+    np.testing.assert_array_equal(np.array([own[name] for name in band], float), h1)
+
+
+def test_a_stream_of_ours_keeps_only_what_obspy_has_left_true():
+    channels = [Channel(f"HN{n}", SINE, az, False, 0.1, 30, 5) for n, az in (("N", 0), ("E", 90))]
+
+    def read(change):
+        stream = change(to_stream(Header(dt_s=0.01), channels))
+        return [
+            (t.azimuth_deg, t.provider_highpass_hz, t.provider_usable_period_s, t.unit)
+            for t in traces_in(stream, Flags())
+        ]
+
+    assert read(lambda s: s) == [(0, 0.1, 5, "m/s2"), (90, 0.1, 5, "m/s2")]
+    assert read(lambda s: s.rotate("NE->RT", back_azimuth=30)) == [(None, 0.1, 5, "m/s2")] * 2
+    assert read(lambda s: s.filter("highpass", freq=1))[0] == (0, None, None, "m/s2")
 
 
 def test_a_rejected_record_has_a_reason_and_no_measures():

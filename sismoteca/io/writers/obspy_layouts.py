@@ -30,10 +30,12 @@ def to_stream(header: Header, channels: list[Channel]) -> Any:
             | {
                 "units": "m/s2",
                 "channel": channel.name,
+                "seed_code": code,
                 "azimuth_deg": channel.azimuth_deg,
                 "dip_deg": -90.0 if channel.vertical else 0.0,
                 "highpass_hz": channel.highpass_hz,
                 "lowpass_hz": channel.lowpass_hz,
+                "max_usable_period_s": channel.max_usable_period_s,
             },
         }
         stream += Trace(np.array(channel.acceleration_m_s2, np.float64), stats)
