@@ -15,6 +15,8 @@ from sqlalchemy import Connection, Row, text
 Values = Mapping[str, Any]
 
 _ROWS_A_STATEMENT = 5000
+# A binary array opens with its dimensions, whether it has NULLs, its type, length and first index.
+REAL_ARRAY_HEAD, REAL_OID = struct.Struct(">5i"), 700
 
 
 def execute(connection: Connection, sql: str, **parameters: Any) -> int:
@@ -66,6 +68,34 @@ def copying(connection: Connection, table: str, names: Iterable[str]) -> Iterato
     sql = f"COPY store.{table} ({_listed(names)}) FROM STDIN (FORMAT binary)"
     with driver.cursor() as cursor, cursor.copy(sql) as copy:
         yield copy
+
+
+def copy_rows(
+    connection: Connection, table: str, types: Mapping[str, str], rows: Iterable[Sequence[Any]]
+) -> None:
+    """Insert rows by COPY. `types` are PostgreSQL's, by column; a real[] comes as a NumPy array."""
+    arrays = [kind == "real[]" for kind in types.values()]
+    with copying(connection, table, types) as copy:
+        # A bytea goes as it is, so the server reads it as the array that it spells.
+        copy.set_types(["bytea" if kind == "real[]" else kind for kind in types.values()])
+        for row in rows:
+            copy.write_row(
+                [_reals(v) if array else v for v, array in zip(row, arrays, strict=True)]
+            )
+
+
+def _reals(values: Any) -> bytes:
+    """As a binary real[]: each value after its size in bytes, or -1 if it is not finite."""
+    import numpy as np
+
+    words = np.empty((len(values), 2), ">i4")
+    with np.errstate(over="ignore"):
+        words.view(">f4")[:, 1] = values
+    known = np.isfinite(words.view(">f4")[:, 1])
+    words[:, 0] = np.where(known, 4, -1)
+    if missing := not known.all():
+        words = words[np.column_stack([np.ones_like(known), known])]
+    return REAL_ARRAY_HEAD.pack(1, missing, REAL_OID, len(values), 1) + words.tobytes()
 
 
 def copy_binary(

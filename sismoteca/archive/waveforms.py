@@ -1,22 +1,19 @@
 """Storing and reading the processed waveforms of results, in single precision."""
 
-import struct
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection
 
-from sismoteca.archive.rows import copying
+from sismoteca.archive.rows import REAL_ARRAY_HEAD, copy_rows
 from sismoteca.motion.units import Array
 from sismoteca.schema.records import ROLES
 
 Table = Literal["waveform", "permanent_waveform"]
 
-# PostgreSQL's binary form of real[]: one dimension, no NULLs, the type, the length and the first
-# index, and then each value after its size in bytes.
-_ARRAY_HEAD = struct.Struct(">5i")
-_REAL = 700
+_TYPES = {"result_id": "int8", "role": "text", "channel": "text", "azimuth_deg": "float8"}
+_TYPES |= {"offset_s": "float8", "dt_s": "float8", "acceleration_m_s2": "real[]"}
 _ELEMENT = np.dtype([("size", ">i4"), ("value", ">f4")])
 
 _READ = """SELECT result_id, role, channel, azimuth_deg, offset_s, dt_s,
@@ -42,12 +39,8 @@ def store_waveforms(
     connection: Connection, result_id: int, waves: Mapping[str, Waveform], table: Table = "waveform"
 ) -> None:
     """By role. Their corners are those of the result's channels."""
-    names = ["result_id", "role", *Waveform._fields[:5]]
-    with copying(connection, table, names) as copy:
-        # A bytea goes as it is, so the server reads it as the array that it spells.
-        copy.set_types(["int8", "text", "text", "float8", "float8", "float8", "bytea"])
-        for role, wave in waves.items():
-            copy.write_row([result_id, role, *wave[:4], _packed(wave.acceleration_m_s2)])
+    rows = ((result_id, role, *wave[:5]) for role, wave in waves.items())
+    copy_rows(connection, table, _TYPES, rows)
 
 
 def read_waveforms(
@@ -64,13 +57,7 @@ def read_waveforms(
         )
         for result_id, role, *values in cursor:
             wave = Waveform(*values)
-            samples = np.frombuffer(wave.acceleration_m_s2, _ELEMENT, offset=_ARRAY_HEAD.size)
+            samples = np.frombuffer(wave.acceleration_m_s2, _ELEMENT, offset=REAL_ARRAY_HEAD.size)
             unpacked = wave._replace(acceleration_m_s2=samples["value"].astype(float))
             found.setdefault(result_id, {})[role] = unpacked
     return found
-
-
-def _packed(samples: Array) -> bytes:
-    elements = np.empty(len(samples), _ELEMENT)
-    elements["size"], elements["value"] = 4, samples
-    return _ARRAY_HEAD.pack(1, 0, _REAL, len(samples), 1) + elements.tobytes()

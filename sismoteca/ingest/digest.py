@@ -2,12 +2,12 @@
 
 import hashlib
 import threading
-import zlib
 from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from typing import Any
 
 import numpy as np
+from isal import isal_zlib as zlib  # the same format, several times as fast
 
 from sismoteca.archive.rows import fingerprint
 from sismoteca.errors import BadFile

@@ -17,9 +17,20 @@ CAV_STD_THRESHOLD_G = 0.025
 def integrate(samples: Array, dt_s: float) -> Array:
     """The running trapezoidal integral along the last axis, zero at the first sample."""
     samples = np.asarray(samples, dtype=np.float64)
-    integral = np.zeros_like(samples)
-    np.cumsum((samples[..., 1:] + samples[..., :-1]) * (dt_s / 2), axis=-1, out=integral[..., 1:])
+    integral = np.zeros(samples.shape)
+    if samples.size:
+        rows = -1, samples.shape[-1]
+        _accumulate(np.ascontiguousarray(samples).reshape(rows), dt_s / 2, integral.reshape(rows))
     return integral
+
+
+@njit(cache=True)
+def _accumulate(samples: Array, half_step_s: float, integral: Array) -> None:
+    for row in range(len(samples)):
+        total = 0.0
+        for n in range(1, samples.shape[1]):
+            total += (samples[row, n] + samples[row, n - 1]) * half_step_s
+            integral[row, n] = total
 
 
 def scalars_by_direction(pair: Array, dt_s: float, directions: Array) -> dict[str, Array]:

@@ -8,13 +8,19 @@ import numpy as np
 from sqlalchemy import Connection
 
 from sismoteca.archive.results import grid_id
-from sismoteca.archive.rows import copy_binary, fetch, fingerprint, insert_rows
+from sismoteca.archive.rows import (
+    REAL_ARRAY_HEAD,
+    REAL_OID,
+    copy_binary,
+    fetch,
+    fingerprint,
+    insert_rows,
+)
 from sismoteca.io.flatfiles.rows import RowBatch, RowValues
 from sismoteca.motion.units import Array
 from sismoteca.schema.results import SCALAR_MEASURES
 
 _NULL = struct.pack(">i", -1)
-_REAL_OID = 700
 
 
 def store_results(
@@ -51,7 +57,7 @@ def store_results(
         copy_binary(connection, "measure", ["result_id", "component", *names], fields)
     for (component, damping), (periods_s, psa_g) in batch.spectra.items():
         shared = struct.pack(">idiq", 8, damping, 8, grid_id(connection, periods_s))
-        array_head = struct.pack(">5i", 1, 1, _REAL_OID, len(periods_s), 1)
+        array_head = REAL_ARRAY_HEAD.pack(1, 1, REAL_OID, len(periods_s), 1)
         spectra = [
             _whose(places[index], component)
             + shared

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import fft
 
 from sismoteca.errors import SismotecaError
@@ -67,6 +67,7 @@ def record_hv(
     n_samples = fft.next_fast_len(motion.shape[1], real=True)
     duration_s = n_samples * dt_s
     spectra = fft.rfft(motion - motion.mean(axis=1, keepdims=True), n_samples)
+    spectra = (spectra / np.abs(spectra).max()).astype(np.complex64)  # a ratio needs no more
     energy = np.cumsum(motion[0] ** 2 + motion[1] ** 2)
     first, last = np.searchsorted(energy, np.multiply(_STRONG_PART, energy[-1]))
 
@@ -78,7 +79,7 @@ def record_hv(
             voices = s_transform_voice(spectra, frequency_hz * duration_s)
             step = n_samples / voices.shape[1]
             strong = voices[:, math.floor(first / step) : math.ceil(last / step) + 1]
-            power = (strong.real**2 + strong.imag**2).sum(axis=1)
+            power = (strong.real**2 + strong.imag**2).sum(axis=1, dtype=np.float64)
             if power.all():
                 ratio[k] = math.sqrt(math.sqrt(power[0] * power[1]) / power[2])
     return _steadied(ratio, strong_s)
@@ -100,7 +101,7 @@ def _steadied(ratio: Array, strong_s: float) -> Array:
     return steadied
 
 
-def s_transform_voice(spectra: NDArray[np.complex128], cycles: float) -> NDArray[np.complex128]:
+def s_transform_voice(spectra: np.ndarray, cycles: float) -> np.ndarray:
     """S(t, f) of Stockwell et al. 1996 at one frequency, but for its phase and a constant.
 
     `cycles` is that frequency in steps of the one-sided `spectra`. A voice is narrow in band, so
@@ -109,6 +110,7 @@ def s_transform_voice(spectra: NDArray[np.complex128], cycles: float) -> NDArray
     low = math.ceil(cycles * (1 - _REACH))
     high = min(math.floor(cycles * (1 + _REACH)) + 1, spectra.shape[-1])
     gaussian = np.exp(-2 * math.pi**2 * (np.arange(low, high) / cycles - 1) ** 2)
+    gaussian = gaussian.astype(spectra.real.dtype)
     n_times = fft.next_fast_len(max(high - low, 256))
     return np.asarray(fft.ifft(spectra[..., low:high] * gaussian, n_times, norm="forward"))
 

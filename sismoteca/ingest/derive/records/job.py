@@ -1,6 +1,7 @@
 """All that a worker needs to process one record, and all that its result depends on."""
 
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from sismoteca import algorithms
@@ -61,6 +62,10 @@ class RecordJob:
 
     def fingerprint(self) -> str:
         """The same samples give the same result, whichever file they came in."""
+        return self._fingerprint
+
+    @cached_property
+    def _fingerprint(self) -> str:
         channels = {
             role: asdict(channel)
             | {"pieces": [(p.digest, p.offset_s, p.si_per_unit) for p in channel.pieces]}

@@ -8,7 +8,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from sismoteca.archive.results import grid_id
-from sismoteca.archive.rows import fingerprint, insert_rows, scalar
+from sismoteca.archive.rows import copy_rows, fingerprint, insert_rows, scalar
 from sismoteca.archive.waveforms import Waveform, store_waveforms
 from sismoteca.ingest.derive.records.computing import ChannelResult, Computed
 from sismoteca.ingest.derive.records.job import RecordJob
@@ -17,6 +17,14 @@ from sismoteca.motion.measures import Measures
 from sismoteca.motion.periods import NGA_PERIODS_S
 from sismoteca.motion.permanent import Permanent
 from sismoteca.motion.units import Array
+
+_WHOSE = {"result_id": "int8", "component": "text", "grid_id": "int8"}
+_SPECTRUM = _WHOSE | {"damping": "float8", "max_usable_period_s": "float8", "psa_g": "real[]"}
+_FOURIER = _WHOSE | {
+    "min_usable_hz": "float8",
+    "max_usable_hz": "float8",
+    "amplitude_m_s": "real[]",
+}
 
 
 def store_result(connection: Connection, job: RecordJob, computed: Computed) -> None:
@@ -91,35 +99,27 @@ def _store_permanent_waveforms(
 def _store_measures(
     connection: Connection, result_id: int, measures: Measures, computed: Computed
 ) -> None:
-    def whose(component: str) -> dict[str, Any]:
-        return {"result_id": result_id, "component": component}
-
     band = computed.band_of
-
     scalars = (
-        whose(component) | dict(zip(values, _reals(list(values.values())), strict=True))
+        {"result_id": result_id, "component": component}
+        | dict(zip(values, _reals(list(values.values())), strict=True))
         for component, values in measures.scalars.items()
     )
     insert_rows(connection, "measure", scalars)
     periods = grid_id(connection, NGA_PERIODS_S)
     spectra = (
-        whose(component)
-        | {"damping": damping, "grid_id": periods, "psa_g": _reals(psa_g)}
-        | {"max_usable_period_s": band(component).max_usable_period_s}
+        (result_id, component, periods, damping, band(component).max_usable_period_s, psa_g)
         for (component, damping), psa_g in measures.psa_g.items()
     )
-    insert_rows(connection, "spectrum", spectra)
+    copy_rows(connection, "spectrum", _SPECTRUM, spectra)
     frequencies = grid_id(connection, FOURIER_FREQUENCIES_HZ)
     fourier = [(name, frequencies, values) for name, values in measures.fourier_m_s.items()]
     fourier.append(("eas", grid_id(connection, EAS_FREQUENCIES_HZ), measures.eas_m_s))
     amplitudes = (
-        whose(component)
-        | {"grid_id": grid, "amplitude_m_s": _reals(amplitude_m_s)}
-        | {"min_usable_hz": band(component).min_usable_hz}
-        | {"max_usable_hz": band(component).max_usable_hz}
-        for component, grid, amplitude_m_s in fourier
+        (result_id, name, grid, band(name).min_usable_hz, band(name).max_usable_hz, amplitude_m_s)
+        for name, grid, amplitude_m_s in fourier
     )
-    insert_rows(connection, "fourier_spectrum", amplitudes)
+    copy_rows(connection, "fourier_spectrum", _FOURIER, amplitudes)
 
 
 def _reals(values: Sequence[float] | Array) -> list[float | None]:
