@@ -29,7 +29,7 @@ PAGES = (
     *("/stations", "/stations?mw_min=7", "/stations/{station_id}"),
     *("/records", "/records?mw_min=6&distance_max=200&vs30_min=400&sort=-pga_g"),
     *(f"/records?page={2 if TINY else 499}", "/records?text=S01", "/records/{record_id}"),
-    *("/fits", "/columns", "/api/records?limit=1000", "/review"),
+    *("/download", "/fits", "/columns", "/api/records?limit=1000", "/review"),
 )
 
 

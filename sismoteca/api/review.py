@@ -15,7 +15,6 @@ from sismoteca.archive.locks import is_being_written
 from sismoteca.errors import SismotecaError
 from sismoteca.ingest import review
 from sismoteca.ingest.audit import review as audit
-from sismoteca.ingest.correction_table import record_table
 
 
 def review_record(
@@ -45,12 +44,7 @@ def undo_corrections(archive: Archive, correction_ids: Sequence[int], author: st
 def apply_remedy(archive: Archive, finding_id: str, note: str, author: str, seen: str) -> list[int]:
     with _correcting(archive, "correct") as (connection, numbers):
         review.require_finding_unchanged(connection, finding_id, seen)
-        if not (rows := audit.remedy_rows(connection, [finding_id])):
-            raise SismotecaError("no correction surely mends this finding")
-        table = pd.DataFrame(rows)
-        if note:
-            table["why"] += f"; {note}"
-        record_table(connection, table, None, author)
+        review.record_remedy(connection, finding_id, note, author)
     return numbers
 
 

@@ -4,15 +4,19 @@ A form carries the state that it was made from. That is checked under the writer
 curators who act on one state, the second is refused.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
 from sqlalchemy import Connection
 
 from sismoteca.archive.ids import find_id, matching_ids
 from sismoteca.archive.rows import column, fetch, fingerprint, scalar
 from sismoteca.errors import SismotecaError
+from sismoteca.ingest.audit.review import remedy_rows, stored_findings
+from sismoteca.ingest.correction_table import record_table
 from sismoteca.ingest.corrections import (
     FIELDS,
     WITHDRAW,
@@ -21,6 +25,7 @@ from sismoteca.ingest.corrections import (
     record_correction,
 )
 from sismoteca.ingest.impossible import CORNERS
+from sismoteca.ingest.links import merge
 from sismoteca.ingest.undoing import history_of, last_standing, undo
 from sismoteca.schema.records import ROLES
 
@@ -69,7 +74,7 @@ def record_state(connection: Connection, record_id: str) -> str:
 
 def finding_state(connection: Connection, finding_id: str) -> str:
     """As `record_state`, but with the whole archive's latest correction, which is not compared."""
-    sql = """SELECT changes, dismissed, (SELECT max(dismissal_id) FROM store.dismissal d
+    sql = """SELECT changes, remedy, dismissed, (SELECT max(dismissal_id) FROM store.dismissal d
         WHERE d.finding_id = f.finding_id) FROM store.finding f WHERE finding_id = :id"""
     found = [tuple(row) for row in fetch(connection, sql, id=finding_id)]
     return f"{latest_number(connection)}.{fingerprint(found)[:12]}"
@@ -124,6 +129,24 @@ def record_review(
         if scalar(connection, sql, id=find_id(connection, kind, name)):
             raise SismotecaError(f"{name} has coordinates already: leave them blank")
         record_correction(connection, kind, name, place, why, author=author)
+
+
+def merge_in(remedy: str | None) -> tuple[str, list[str]] | None:
+    """The kind and the ids, of a remedy that is a `merge`."""
+    found = re.fullmatch(r"sismoteca merge (event|station) (\w+ \w+) --why .*", remedy or "")
+    return (found[1], found[2].split()) if found else None
+
+
+def record_remedy(connection: Connection, finding_id: str, note: str, author: str) -> None:
+    """In the caller's transaction. The reason is the finding's evidence, and then `note`."""
+    [finding] = stored_findings(connection, [finding_id])
+    why = "; ".join(filter(None, (f"audit: {finding.evidence}", note)))
+    if rows := remedy_rows(connection, [finding_id]):
+        record_table(connection, pd.DataFrame(rows).assign(why=why), None, author)
+    elif merged := merge_in(finding.remedy):
+        merge(connection, *merged, why, author)
+    else:
+        raise SismotecaError("no correction surely mends this finding")
 
 
 def undo_all(connection: Connection, correction_ids: Sequence[int], author: str) -> None:

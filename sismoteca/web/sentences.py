@@ -52,15 +52,16 @@ def translated(text: str, templates: Iterable[Template]) -> str:
     def read(part: str) -> _Reading:
         before, core, after = _ENDS.fullmatch(part).groups()  # type: ignore[union-attr]
         best = _Reading(0, core)
+        # These win a tie, or a template that begins with a value would take in what precedes it.
+        for joint in _JOINT.finditer(core):
+            left, right = read(core[: joint.start()]), read(core[joint.start() :])
+            best = _better(best, _Reading(left.letters + right.letters, left.text + right.text))
         for template in usable:
             first, last = template.literals[0], template.literals[-1]
             fits = core.startswith(first) and core.endswith(last)
             if fits and (found := values(template, 0, core[len(first) :])):
                 made = template.translation.format(*found[1])
                 best = _better(best, _Reading(template.letters + found[0], made))
-        for joint in _JOINT.finditer(core):
-            left, right = read(core[: joint.start()]), read(core[joint.start() :])
-            best = _better(best, _Reading(left.letters + right.letters, left.text + right.text))
         return _Reading(best.letters, before + best.text + after)
 
     @cache

@@ -126,6 +126,12 @@ def cell(language: str, row: Mapping[str, Any], column: str, link: bool = True) 
     return shown
 
 
+def _duration(seconds: float) -> str:
+    units = (("d", 86400), ("h", 3600), ("min", 60))
+    unit, length_s = next((each for each in units if abs(seconds) >= 2 * each[1]), ("s", 1))
+    return f"{number(seconds / length_s)} {unit}"
+
+
 def _text(language: str, column: str, value: Any) -> str:
     if isinstance(value, bool):
         return translate(language, "yes" if value else "no")
@@ -135,6 +141,8 @@ def _text(language: str, column: str, value: Any) -> str:
         return ", ".join(flag(language, code) for code in value)
     if isinstance(value, list):
         return ", ".join(map(str, value))
+    if column == "start_after_s":
+        return _duration(value)
     if column in _DECIMALS and not math.isnan(value):
         return f"{value:.{_DECIMALS[column]}f}"
     if isinstance(value, int | float):

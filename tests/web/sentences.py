@@ -30,6 +30,12 @@ SPEAKING = (
     "ingest/review.py",
     "ingest/undoing.py",
     "ingest/waveforms.py",
+    "analysis/models/idini.py",
+    "analysis/models/model.py",
+    "analysis/models/interface.py",
+    "analysis/models/scenarios.py",
+    "analysis/conversions/predictions.py",
+    "analysis/conversions/conversion.py",
     "archive/ids.py",
     "api/review.py",
     "motion/joining.py",
@@ -50,8 +56,9 @@ _SQL = re.compile(r"\b(SELECT|FROM|WHERE|JOIN|ANY|UPDATE|INSERT|DELETE|ORDER BY|
 _CODE = re.compile(
     r"sismoteca |(line|dots|band)\b|.*(coalesce|concat_ws)\(|.*-src |private,|attachment;|\["
     r"|\w+_\w+[,:] "
-    r"|[a-z0-9_ ]*_[a-z0-9_ ]*$|.* LIMIT |(PSA|Vs)\W+\S* ?[a-z)]+$|[A-Z][\w& ]+ \d{4}$"
-    r"|(held back|cannot connect|true, false)$"
+    r"|(?!.*\b(the|its|of|no|is)\b)[a-z0-9_ ]*_[a-z0-9_ ]*$|.* LIMIT "
+    r"|(PSA|Vs)\W+\S* ?[a-z)]+$|[A-Z][\w&, ]+ \d{4}($|, Bull)"
+    r"|(held back|cannot connect|true, false|Model \| None)$"
 )
 _PROSE = re.compile(r"[A-Za-z]{2}[:,;]? | [a-z]{2}")
 

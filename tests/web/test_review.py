@@ -144,6 +144,18 @@ def test_a_finding_is_dismissed_or_mended_and_either_is_undone(filled, sign_in):
     assert filled.audit().equals(before)
 
 
+def test_the_remedy_of_twins_merges_their_stations(archive, sign_in):
+    start, channels = planted.motion()
+    twin = planted.Site("OTHER", planted.SITE.latitude + 0.001, planted.SITE.longitude, 600)
+    copies = [*planted.csn_files(start, channels), *planted.csn_files(start, channels, twin)]
+    planted.put(archive, [planted.catalogue(), *copies])
+    [finding_id], client = archive.audit("kind = 'twin'").finding_id, sign_in(archive)
+    path = f"/review/findings/{finding_id}"
+    done = client.post(f"{path}/decide", data=fields_of(page(client, path)) | {"action": "remedy"})
+    assert "sismoteca split" in part(done, "done")
+    assert len(archive.sql("SELECT * FROM stations")) == 1 and archive.audit().empty
+
+
 def test_nothing_changes_without_the_secret_the_token_and_a_sound_form(filled, curator, visit):
     record_id = first_record(filled).record_id
     path, form = f"/review/records/{record_id}/adjust", {"csrf": curator.csrf, "highpass_hz": "1"}

@@ -35,6 +35,12 @@ def test_every_template_is_read_back_with_its_values():
             "rechazado por el curador: noise and drift; "
             "la estación está ubicada con una precisión de solo 0.1°",
         ),
+        (
+            "hypocentre 23 km deep, slab top 34 km (grid); reverse faulting, "
+            "24° from thrust on the slab",
+            "hipocentro a 23 km de profundidad, techo de la placa a 34 km (grilla); falla inversa, "
+            "a 24° de una falla inversa sobre la placa",
+        ),
         ("words that were never in {any} template", "words that were never in {any} template"),
     ],
 )

@@ -23,12 +23,16 @@ class Axis:
     longitude: bool = False
 
     @classmethod
-    def around(cls, values: ArrayLike, title: str = "", *, log: bool = False) -> "Axis":
+    def around(
+        cls, values: ArrayLike, title: str = "", *, log: bool = False, tight: bool = False
+    ) -> "Axis":
+        """It spans at least 0.8, or as many decades, unless it is `tight` and the values differ."""
         known = np.asarray(values, float).ravel()
         known = known[np.isfinite(known) & ((known > 0) | (not log))]
         scaled = np.log10(known) if log else known
         low, high = (scaled.min(), scaled.max()) if known.size else (0.0, 1.0)
-        margin = max(0.05 * (high - low), (0.8 - (high - low)) / 2)
+        least = 0.0 if tight and high > low else 0.8
+        margin = max(0.05 * (high - low), (least - (high - low)) / 2)
         ends = float(low - margin), float(high + margin)
         return cls(10 ** ends[0], 10 ** ends[1], title, True) if log else cls(*ends, title)
 

@@ -77,7 +77,7 @@ def choosing(request: Request, wanted: Annotated[Choosing, Query()]) -> Response
         spectra = _spectra(connection, query) if total <= MOST_ROWS else {}
         sql = f"SELECT count(*) FROM ({_WITH_WAVEFORMS.format(query.sql('record_id'))}) AS found"
         n_waveforms = scalar(connection, sql, **query.parameters)
-    stored = {component for component, _ in spectra} | {"rotd50"}
+    stored = {component for component, _ in spectra} - {"rotd50"}
     return render(
         request,
         "download.html",
@@ -86,7 +86,7 @@ def choosing(request: Request, wanted: Annotated[Choosing, Query()]) -> Response
         held_back=wanted.among in ("rejected", "waiting"),
         total=total,
         spectra=spectra,
-        components=[each for each in COMPONENTS if each in stored],
+        components=["rotd50", *(each for each in COMPONENTS if each in stored)],
         dampings=sorted({damping for _, damping in spectra} | {0.05}),
         n_waveforms=n_waveforms,
         choices=CHOICES,

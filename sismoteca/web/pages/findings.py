@@ -7,6 +7,7 @@ from sqlalchemy import Connection
 
 from sismoteca.ingest.audit.findings import Panel
 from sismoteca.ingest.audit.review import panels_of
+from sismoteca.ingest.review import merge_in
 from sismoteca.web.context import reader, render, rows
 from sismoteca.web.drawing.charts import Axis, Chart
 from sismoteca.web.pages.lists import ROWS_A_PAGE
@@ -37,6 +38,7 @@ def finding_values(connection: Connection, finding_id: str) -> dict[str, Any]:
     return {
         "finding_id": finding_id,
         "finding": finding,
+        "mendable": bool(finding and (finding["changes"] or merge_in(finding["remedy"]))),
         "plots": [_chart(panel) for panel in panels_of(finding["plot"])] if finding else [],
         "doubted": rows(connection, _DOUBTED, id=finding_id),
         "dismissals": rows(connection, _DISMISSALS, id=finding_id),
@@ -46,9 +48,10 @@ def finding_values(connection: Connection, finding_id: str) -> dict[str, Any]:
 def _chart(panel: Panel) -> Chart:
     xs = [value for each in panel.series for value in each.x]
     ys = [value for each in panel.series for value in each.y]
+    is_trace = all(each.style == "line" for each in panel.series)
     chart = Chart(
         Axis.around(xs, panel.x_label, log="x" in panel.logarithmic),
-        Axis.around(ys, panel.y_label, log="y" in panel.logarithmic),
+        Axis.around(ys, panel.y_label, log="y" in panel.logarithmic, tight=is_trace),
     )
     for index, each in reversed(list(enumerate(panel.series))):
         style = _STYLES[min(index, len(_STYLES) - 1)]
