@@ -77,7 +77,8 @@ def translated(text: str, templates: Iterable[Template]) -> str:
                 continue
             given = rest[:at]
             if index in template.verbatim:
-                value = _Reading(1 + _letters(given.partition("; ")[0]), given)  # wins a tie
+                # Twice, so that no reading of a part of these words does as well.
+                value = _Reading(2 * _letters(given.partition("; ")[0]), given)
             else:
                 value = read(given)
             if template.letters < _FEWEST_LETTERS and not value.letters and _WORDS.search(given):

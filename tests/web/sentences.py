@@ -24,7 +24,7 @@ SPEAKING = (
     "ingest/derive/records/*.py",
     "ingest/derive/events/preference.py",
     "ingest/derive/events/ruptures.py",
-    "ingest/derive/sites/stage.py",
+    "ingest/derive/sites/*.py",
     "ingest/corrections.py",
     "ingest/impossible.py",
     "ingest/review.py",

@@ -28,7 +28,7 @@ function goTo(changes, anchor) {
   const url = here();
   url.searchParams.delete("done");
   for (const [name, value] of Object.entries(changes)) url.searchParams.set(name, value);
-  url.hash = anchor;
+  if (!document.getElementById("review")) url.hash = anchor; // review restores its place and focus
   location.assign(url);
 }
 
