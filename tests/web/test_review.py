@@ -6,6 +6,7 @@ from lxml import html
 
 from sismoteca.errors import SismotecaError
 from tests import planted
+from tests.ingest.test_one_row import with_others
 from tests.web.visiting import fields_of, first_record, ingest_doubtful, page
 
 
@@ -145,10 +146,7 @@ def test_a_finding_is_dismissed_or_mended_and_either_is_undone(filled, sign_in):
 
 
 def test_the_remedy_of_twins_merges_their_stations(archive, sign_in):
-    start, channels = planted.motion()
-    twin = planted.Site("OTHER", planted.SITE.latitude + 0.001, planted.SITE.longitude, 600)
-    copies = [*planted.csn_files(start, channels), *planted.csn_files(start, channels, twin)]
-    planted.put(archive, [planted.catalogue(), *copies])
+    with_others(archive, ("OTHER", 1, 0.002))
     [finding_id], client = archive.audit("kind = 'twin'").finding_id, sign_in(archive)
     path = f"/review/findings/{finding_id}"
     done = client.post(f"{path}/decide", data=fields_of(page(client, path)) | {"action": "remedy"})

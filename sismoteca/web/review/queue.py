@@ -23,7 +23,7 @@ _DONE = """SELECT c.*, coalesce(r.station, s.station) AS station, u.field AS und
     FROM corrections c LEFT JOIN corrections u ON u.correction_id = c.undoes
     LEFT JOIN records r ON r.record_id = c.target_id
     LEFT JOIN stations s ON s.station_id = c.target_id
-    WHERE c.correction_id BETWEEN :first AND :last ORDER BY 1 LIMIT 1000"""
+    WHERE c.correction_id BETWEEN :first AND :last ORDER BY 1"""
 
 
 @router.get("")

@@ -70,7 +70,7 @@ def undo(request: Request, curator: Acting, name: str, typed: Sent, doubt: Doubt
     except SismotecaError as refusal:
         return _page(request, curator, name, typed, refusal)
     draft = {key: value for key, value in typed.items() if key not in ("csrf", "seen", "undo")}
-    return _back_to(request, name, done=queue.span(numbers), **draft)
+    return _back_to(request, name, draft | {"done": queue.span(numbers)})
 
 
 def _act(
@@ -95,7 +95,8 @@ def _act(
         return _page(request, curator, name, typed, refusal)
     if status:
         return queue.onwards(request, curator, item, doubt, done=queue.span(numbers))
-    return _back_to(request, name, done=queue.span(numbers), component=typed.get("component", ""))
+    kept = {"done": queue.span(numbers), "component": typed.get("component", "")}
+    return _back_to(request, name, kept)
 
 
 def _review_of(typed: Typed, status: str | None) -> review.Review:
@@ -185,7 +186,7 @@ def _zoom_of(view: dict[str, str]) -> tuple[float, float] | None:
         return None  # a page's address has been checked, and a form's comes from one
 
 
-def _back_to(request: Request, name: str, **more: str) -> Response:
+def _back_to(request: Request, name: str, more: Typed) -> Response:
     view = {key: value for key, value in request.query_params.items() if key in _VIEW}
     query = urlencode({key: value for key, value in (view | more).items() if value})
     return RedirectResponse(f"/review/records/{quote(name, safe='')}?{query}", 303)
