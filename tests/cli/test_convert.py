@@ -63,7 +63,7 @@ def test_selections_the_usable_band_and_the_life_of_a_name(filled):
     for name, cause in (
         ("ours", "already"),
         ("vilches2016", "will not do"),
-        ("a:b", "will not do"),
+        ("a:b", "has letters, digits"),
     ):
         with pytest.raises(SismotecaError, match=cause):
             refit(name, **FEW)
