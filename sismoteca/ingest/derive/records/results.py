@@ -1,6 +1,5 @@
 """Storing what was computed for a record."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -124,5 +123,8 @@ def _store_measures(
 
 def _reals(values: Sequence[float] | Array) -> list[float | None]:
     with np.errstate(over="ignore"):
-        rounded = np.asarray(values, np.float32).tolist()
-    return [value if math.isfinite(value) else None for value in rounded]
+        rounded = np.asarray(values, np.float32)
+    listed: list[float | None] = rounded.tolist()
+    for place in np.flatnonzero(~np.isfinite(rounded)).tolist():
+        listed[place] = None
+    return listed
