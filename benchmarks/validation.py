@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import audit_checks
 import numpy as np
+import obspy
 import pandas as pd
 import planted_faults
 import real_archives
@@ -86,6 +87,27 @@ def spectra(real: Real) -> Iterator[Row]:
         off = (ours / theirs[f"psa_{period_s}_g"].dropna() - 1)[theirs.dropna(subset="pga_g").index]
         found = f"{share(off.abs() <= 0.02)}; at most {off.abs().max():.1%}"
         yield Row(f"RotD50 PSA at {period_s} s within 2%, Illapel", "NGA-Sub", found)
+
+
+def displacements(real: Real) -> Iterator[Row]:
+    """The horizontal vector's size, which a turned sensor does not change."""
+    sql = """SELECT w.* FROM waveforms w JOIN records USING (record_id)
+        WHERE station = %s AND component <> 'vertical'"""
+    for station, antenna in (("CO03", "pedr"), ("CO06", "pfrj")):
+        theirs = obspy.read(str(CORPUS / f"illapel/gnss/{antenna}.LX[EN].SAC"))
+        ours = obspy.Stream()
+        for row in real.illapel.sql(sql, [station]).itertuples():
+            header = {"delta": row.dt_s, "starttime": obspy.UTCDateTime(row.start_time)}
+            ours += (
+                obspy.Trace(np.array(row.acceleration_m_s2, float), header).integrate().integrate()
+            )
+        both = (ours + theirs).filter("bandpass", freqmin=0.07, freqmax=0.25, zerophase=True)
+        origin = obspy.UTCDateTime("2015-09-16T22:54:32")
+        squares = [np.mean(each.data**2) for each in both.slice(origin + 15, origin + 135)]
+        found = f"{np.sqrt(sum(squares[:2]) / sum(squares[2:])):.2f} times"
+        yield Row(
+            f"Displacement at {station}, 0.07 to 0.25 Hz", f"GNSS at {antenna.upper()}", found
+        )
 
 
 def verdicts(real: Real) -> Iterator[Row]:
@@ -193,7 +215,7 @@ def permanent(real: Real) -> Iterator[Row]:
             )
 
 
-CHECKS = [picks, spectra, permanent, verdicts, providers, qualities, faults, audit]
+CHECKS = [picks, spectra, displacements, permanent, verdicts, providers, qualities, faults, audit]
 
 
 def main() -> None:
