@@ -77,13 +77,13 @@ def in_use(archive: Archive, scratch: Path) -> None:
     where = "--archive", archive.location
     print(f"release create: {sismoteca(*where, 'release', 'create', f'r{time.time():.0f}')}")
     print(f"verify: {sismoteca(*where, 'verify')}")
-    cost = sismoteca(*where, "backup", "-o", backup := scratch / "backup.zip")
+    cost = sismoteca(*where, "backup", backup := scratch / "backup.zip")
     print(f"backup: {cost}, {backup.stat().st_size / 1e9:.2f} GB")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--share", type=float, default=0.001 if TINY else 0.1, help="of the list")
+    parser.add_argument("--share", type=float, default=0.0004 if TINY else 0.1, help="of the list")
     parser.add_argument("--keep", type=Path, help="a folder in which to leave the archive")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as name, NationalSite() as site:
