@@ -11,7 +11,12 @@ import typer
 import sismoteca
 from sismoteca.cli.main import app
 from sismoteca.schema.views import VIEWS
-from sismoteca.schema.views.functions import PSA_MEANING, RELEASE_PSA_MEANING, SA_AVG_MEANING
+from sismoteca.schema.views.functions import (
+    FOLDED_MEANING,
+    PSA_MEANING,
+    RELEASE_PSA_MEANING,
+    SA_AVG_MEANING,
+)
 
 _COLUMNS = f"""# Views and columns
 
@@ -31,6 +36,8 @@ are UTC, and NULL means missing.
 `sa_avg(record_id, shortest_s, longest_s, component, damping, n_periods => 10, unusable)`
 
 {SA_AVG_MEANING}
+
+`folded(text)`: {FOLDED_MEANING}
 """
 
 _PYTHON = """# Python API

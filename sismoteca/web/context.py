@@ -67,8 +67,8 @@ def render(
     request: Request,
     template: str,
     status: int = 200,
-    /,
     at: tuple[str, Mapping[str, str]] | None = None,
+    /,
     **values: Any,
 ) -> HTMLResponse:
     """`at` is the page's path and query, where they are not those of the request."""

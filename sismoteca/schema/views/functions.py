@@ -178,7 +178,8 @@ WIDE_STATEMENTS = [
 FOLDED_MEANING = "Text in lower case and without accents, for a search."
 SEARCH_STATEMENTS = [
     r"""CREATE OR REPLACE FUNCTION public.folded(text) RETURNS text
-        LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
-        AS $$SELECT lower(regexp_replace(normalize($1, NFKD), '[\u0300-\u036f]', '', 'g'))$$""",
+        LANGUAGE sql IMMUTABLE PARALLEL SAFE
+        AS $$SELECT lower(CASE WHEN octet_length($1) = length($1) THEN $1 -- ASCII, and quick
+            ELSE regexp_replace(normalize($1, NFKD), '[\u0300-\u036f]', '', 'g') END)$$""",
     f"COMMENT ON FUNCTION public.folded IS {quoted(FOLDED_MEANING)}",
 ]

@@ -83,7 +83,7 @@ def _page(
         request,
         "review_finding.html",
         409 if stale else 400 if refusal else 200,
-        at=(f"/review/findings/{quote(name, safe='')}", {"doubt": doubt}),
+        (f"/review/findings/{quote(name, safe='')}", {"doubt": doubt}),
         **values,
         **queue.opened(request, curator, f"findings/{name}", doubt),
         typed=typed,

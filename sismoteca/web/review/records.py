@@ -148,7 +148,7 @@ def _page(
         request,
         "review.html",
         status if request.method == "POST" else 200,
-        at=(f"/review/records/{quote(name, safe='')}", view),
+        (f"/review/records/{quote(name, safe='')}", view),
         **values,
         **offered,
         **queue.opened(request, curator, f"records/{record_id}", view.get("doubt", "")),

@@ -113,7 +113,7 @@ def sign_out(request: Request, _: Acting) -> Response:
 
 def _form(request: Request, status: int, back: str, refusal: str = "", name: str = "") -> Response:
     values = {"next": back, "refusal": refusal, "name": name}
-    return render(request, "sign_in.html", status, at=("/review/sign-in", {"next": back}), **values)
+    return render(request, "sign_in.html", status, ("/review/sign-in", {"next": back}), **values)
 
 
 def _curator(request: Request) -> Curator | None:
