@@ -114,6 +114,14 @@ def check_datasets(connection: Connection, selection: Selection) -> None:
             )
 
 
+def doubtful_rows(count: int, total: int) -> str:
+    """The warning of an analysis that takes such rows."""
+    return (
+        f"{count:,} of the {total:,} records are doubtful, and are used; "
+        """--where "quality IS DISTINCT FROM 'doubtful'" leaves them out"""
+    )
+
+
 def checked_release_name(name: str) -> None:
     if not re.fullmatch(r"\w[\w.+ -]{0,79}", name):
         raise SismotecaError(f"a release's name has letters, digits and . + - _, unlike {name!r}")

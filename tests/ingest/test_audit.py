@@ -296,3 +296,11 @@ def test_sound_stations_around_a_rupture_are_not_compared_as_neighbours(archive,
     archive.ingest(shared_data / "records/mseed/ci38457511")
     assert len(archive.flatfile()) == 7
     assert archive.audit().empty
+
+
+def test_a_fit_and_a_ranking_say_that_they_use_doubtful_records(filled, run):
+    filled.correct("station", "SYN1", {"clock_offset_s": 9}, why="a planted fault")
+    for command in ("fit", "--formula", "log(pga_g) ~ log(rhypo_km)"), ("residuals", "bastias2016"):
+        assert (
+            "2 of the 6 records are doubtful" in run(*command, "--synthetic", archive=filled).stderr
+        )

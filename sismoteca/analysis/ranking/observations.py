@@ -10,6 +10,7 @@ from sismoteca.analysis.conversions.predictions import ConversionChoice
 from sismoteca.analysis.models.measures import EAS, PSA, Measure
 from sismoteca.analysis.models.model import SAME_PERIOD, USUAL_DAMPING
 from sismoteca.analysis.models.scenarios import Mask, is_blank, numbers, texts
+from sismoteca.archive.selection import doubtful_rows
 from sismoteca.errors import SismotecaError
 from sismoteca.motion.components import COMPONENTS
 from sismoteca.motion.units import Array
@@ -83,6 +84,8 @@ def observations_of(
     notes += [f"left out {cause}" for cause in causes]
     if made_up := (numbers(flatfile, "synthetic")[kept] == 1).sum():
         notes.append(f"{made_up} of the {kept.sum()} records are SYNTHETIC")
+    if "quality" in flatfile and (count := (flatfile["quality"][kept] == "doubtful").sum()):
+        notes.append(doubtful_rows(count, kept.sum()))
     usable &= kept[:, None]
     filled = usable.any(axis=0)
     if not filled.all():
