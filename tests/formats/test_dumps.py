@@ -15,8 +15,6 @@ HERE = Path(__file__).parent
 
 @pytest.mark.parametrize("revision", known_revisions())
 def test_a_dump_gives_the_same_flatfile(revision, run, tmp_path):
-    if revision == known_revisions()[-1] and not (HERE / f"{revision}.backup").exists():
-        pytest.skip("this format is not released yet, so no backup of it is kept")
     sismoteca.restore(HERE / f"{revision}.backup", folder := tmp_path / "archive")
     sismoteca.upgrade(folder, backup=tmp_path / "before.backup")
     then = pd.read_csv(HERE / f"{revision}.csv")

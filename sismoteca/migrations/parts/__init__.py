@@ -1,1 +1,0 @@
-"""The steps of revision 0002, run in the order of their names."""
