@@ -27,7 +27,7 @@ from sismoteca.analysis.regression import formula_columns
 from sismoteca.archive.flatfile import grids_of, wide_flatfile
 from sismoteca.archive.query import run_query
 from sismoteca.archive.rows import column
-from sismoteca.archive.selection import Selection, check_datasets, find_release
+from sismoteca.archive.selection import Selection, check_datasets, doubtful_rows, find_release
 from sismoteca.errors import SismotecaError
 from sismoteca.io.tables.frames import read_frame
 from sismoteca.io.writers.tables import to_frame
@@ -163,6 +163,8 @@ def _selected(
     # Asked for by name, a period is interpolated for the records whose grid lacks it.
     distinct_s = sorted({f"{each:g}": each for each in sorted(periods_s)}.values()) or [0.0]
     rows = to_frame(wide_flatfile(connection, replace(selection, periods_s=distinct_s)))
+    if "quality" in rows and (count := (rows["quality"] == "doubtful").sum()):
+        log.warning("warning: %s", doubtful_rows(count, len(rows)))
     source = replace(source, component=selection.component, damping=selection.damping)
     if measure is None or measure == PSA:
         return rows, source
