@@ -23,7 +23,7 @@ SCALING = {
     "normal": ((-1.88, 0.50), (-1.14, 0.35)),
     "any_style": ((-2.44, 0.59), (-1.01, 0.32)),
 }
-# Of a side. Ruptures seldom start at their very edge (Mai, Spudich and Boatwright 2005).
+# Of a side. Ruptures seldom start at their very edge.
 _FARTHEST_OFF_CENTRE = 0.4
 
 
