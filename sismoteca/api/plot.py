@@ -110,6 +110,11 @@ class PlotMethods(ArchiveBase):
 
         Examples
         --------
+        >>> import json, pathlib, numpy as np
+        >>> noise = np.random.default_rng(0).normal(size=(3, 60_000))
+        >>> curve = sismoteca.hvsr(noise, dt=0.01, station="SYN1")
+        >>> size = pathlib.Path("hv.json").write_text(json.dumps(curve))
+        >>> report = archive.ingest("hv.json")
         >>> archive.plot_hv("SYN1").savefig("hv.png")
         """
         from sismoteca.ingest.plots import hv_figure

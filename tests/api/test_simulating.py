@@ -88,7 +88,8 @@ def test_every_layout_comes_back_synthetic_and_stays_out_of_the_flatfile(archive
     for seed, layout in enumerate(LAYOUTS):
         simulate_scenario(*SMALL, count=1, seed=seed).write(tmp_path / layout, layout)
     assert not archive.ingest(sorted(tmp_path.glob("*/*SYNTHETIC*")), workers=1).refusals
-    assert archive.sql("SELECT synthetic FROM records")["synthetic"].tolist() == [True] * 5
+    marks = archive.sql("SELECT synthetic FROM records")["synthetic"].tolist()
+    assert marks == [True] * len(LAYOUTS)
     assert archive.flatfile().empty
 
 
