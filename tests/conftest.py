@@ -12,6 +12,14 @@ from sismoteca.io.examples import write_examples
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test that starts a server or a command, or reads the real data, is slow without a mark."""
+    for item in items:
+        if {"_empty_folder", "run", "shared_data"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The real records and tables, read in place."""

@@ -19,6 +19,7 @@ def test_results_change_only_with_their_version(archive):
         assert not changed(then["values"], values), f"raise {algorithm} in algorithms.py"
 
 
+@pytest.mark.slow
 def test_a_change_of_a_thousandth_is_seen_and_a_new_quantity_is_not():
     then = {"pga_g": [3, 0.5], "pgv_cm_s": [3, 20.0]}
     assert changed(then, {"pga_g": [3, 0.5005], "pgv_cm_s": [3, 20.0], "new": [1]}) == ["pga_g"]

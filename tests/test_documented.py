@@ -92,6 +92,7 @@ def shell(tmp_path, monkeypatch, capsys):
         ("inicio.md", {"flatfile.xlsx": 1, "2026.1/CITATION.cff": 1, "prueba.backup": 1}),
     ],
 )
+@pytest.mark.slow
 def test_a_walk_through_runs_and_prints_what_it_shows(shell, name, made):
     printed = None
     for language, block in BLOCK.findall((ROOT / "docs/guide" / name).read_text(encoding="utf-8")):

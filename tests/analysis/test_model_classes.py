@@ -37,6 +37,7 @@ def load(monkeypatch):
 @pytest.mark.parametrize(
     "form", [None, {"form": "bastias2016"}, {"formula": SLOPED, "weights": "mw"}]
 )
+@pytest.mark.slow
 def test_the_classes_give_the_models_medians_and_sigmas(form, load, tmp_path):
     model = sismoteca.fit(ROWS, workers=1, **form) if form else "montalva2017"
     [path] = sismoteca.export_model(model, tmp_path / "model.py", "openquake")

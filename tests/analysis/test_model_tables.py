@@ -59,6 +59,7 @@ def test_a_table_has_openquakes_structure_and_says_what_it_holds(run, tmp_path):
     assert_follows(tmp_path / "t.hdf5", get_model("bchydro2016"), SLAB, "rhypo_km", [0, 0.33, 7])
 
 
+@pytest.mark.slow
 def test_kinks_steps_and_steep_sigmas_are_followed(tmp_path):
     def compute(columns, period_s):
         mw, rjb_km = columns["mw"], columns["rjb_km"]

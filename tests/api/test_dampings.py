@@ -18,6 +18,7 @@ def damped(request):
     return sismoteca.fit(ROWS.assign(component="gm", damping=0.02), request.param)
 
 
+@pytest.mark.slow
 def test_a_fit_is_converted_at_its_own_damping(damped):
     own, vertical = (
         sismoteca.predict(damped, SCENARIO, 1, component=each) for each in (None, "vertical")
@@ -49,6 +50,7 @@ def test_a_flatfiles_component_and_damping_do_not_label_the_medians():
 
 
 @pytest.mark.parametrize("formula", [LINEAR, SINGLE])
+@pytest.mark.slow
 def test_a_files_values_beyond_their_usable_band_are_not_fitted(formula, tmp_path):
     beyond = ROWS.psa_1_g.isna()
     rows = ROWS.assign(

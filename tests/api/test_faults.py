@@ -58,6 +58,7 @@ def test_the_command_writes_three_synthetic_files_a_station(run, scenario, tmp_p
     assert np.abs(samples_g).max() == pytest.approx(printed.pga_north_g[0])
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_files_on_any_cores_and_in_any_company(
     scenario, tmp_path, monkeypatch
 ):
@@ -126,6 +127,7 @@ def test_station_files_add_up_and_say_what_they_leave_out(scenario, tmp_path):
         faults.simulate_fault(scenario, first)
 
 
+@pytest.mark.slow
 def test_a_set_sweeps_and_stands_beside_a_model(scenario, tmp_path):
     listed = '[[scenarios]]\nname = "a"\n[[scenarios]]\nname = "b"\nsource.depth_km = 90\n'
     scenario.write_text(SCENARIO + listed + "[sweep]\nsource.stress_drop_bar = [50, 400]")
@@ -167,6 +169,7 @@ def test_the_classes_of_fit():
     ]
 
 
+@pytest.mark.slow
 def test_the_search_finds_planted_values_through_other_noise(scenario):
     start = faults.only_member(scenario, {"source.kind": "point"}, None).scenario
     truth = {"source.stress_drop_bar": 60, "site.kappa_s": 0.045, "path.q0_s": 400}

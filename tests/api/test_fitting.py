@@ -56,6 +56,7 @@ def test_ita18_through_the_command_line(run, shared_data):
     assert found["n_records"] == 4784 and found["std_errors"].keys() == found["coefficients"].keys()
 
 
+@pytest.mark.slow
 def test_files_as_people_save_them(rows, tmp_path):
     rows = rows.assign(mw=rows["mw"].mask(rows.index < 3))
     expected = fit(rows, SINGLE)

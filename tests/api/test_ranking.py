@@ -27,6 +27,7 @@ def planted(tmp_path_factory):
         yield archive
 
 
+@pytest.mark.slow
 def test_residuals_are_of_the_selection_within_the_usable_band(planted):
     table = planted.residuals(model(), "mw > 6", periods=[0, 1])
     chosen = ROWS[ROWS.mw > 6]

@@ -29,6 +29,7 @@ def idini_g(tectonic_class, mw, distance_km, depth_km, periods_s):
         (("intraslab", 6.4, 310, 135), 35.4),
     ],
 )
+@pytest.mark.slow
 def test_plain_records_follow_idini_and_cespedes(scenario, cespedes_s):
     made = simulate_scenario(*scenario, count=30)
     expected_g = idini_g(*scenario, made.goal.in_band(made.goal.periods_s))
@@ -49,6 +50,7 @@ def test_the_command_writes_matched_files_with_their_table_and_plot(run, tmp_pat
         assert psa_g[1:] == pytest.approx(idini_g("intraslab", 6.2, 110, 90, periods_s), rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_files_on_any_number_of_cores(tmp_path, monkeypatch):
     ordered_map = simulating.ordered_map  # a pool however few the records are
     monkeypatch.setattr(simulating, "ordered_map", lambda n, _, what: ordered_map(n, 1, what))
@@ -77,6 +79,7 @@ def test_scaling_changes_the_arias_intensity_alone():
     assert np.allclose(scaled["d5_95_s"], plain["d5_95_s"])
 
 
+@pytest.mark.slow
 def test_a_match_that_does_not_converge_says_so(tmp_path, caplog):
     made = simulate_scenario(*SMALL, count=1, match=True, band_s=(0.3, 0.5), tolerance=1e-4)
     table = made.write(tmp_path)

@@ -55,6 +55,7 @@ def test_without_any_the_remedy_is_named(bare, monkeypatch):
         embedded.program("initdb")
 
 
+@pytest.mark.slow
 def test_an_archive_of_the_wheels_opens_beside_another_postgresql(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setenv(binaries.SETTING, "wheel")

@@ -109,6 +109,7 @@ def free_port():
         return listener.getsockname()[1]
 
 
+@pytest.mark.slow
 def test_a_new_cluster_has_an_ordinary_owner_and_safe_settings(folder):
     expected = {
         "server_encoding": "UTF8",
@@ -154,6 +155,7 @@ def test_only_creation_creates(call, tmp_path):
 
 
 @pytest.mark.parametrize("kill", [os.kill, os.killpg], ids=["initdb lives on", "initdb too"])
+@pytest.mark.slow
 def test_two_reruns_at_once_finish_a_killed_creation(kill, spawn, tmp_path):
     new = tmp_path / "new"
     child = spawn("embedded.create_cluster(folder)", new)
@@ -168,6 +170,7 @@ def test_two_reruns_at_once_finish_a_killed_creation(kill, spawn, tmp_path):
         assert ask(lease.url, "SELECT current_user") == ("sismoteca",)
 
 
+@pytest.mark.slow
 def test_an_older_cluster_gets_its_own_programs(folder, tmp_path):
     oldest = min(installations())
     embedded.create_cluster(tmp_path / "old", oldest)
@@ -183,6 +186,7 @@ def test_missing_versions_and_programs_are_named(folder):
         embedded.program("pg_nothing")
 
 
+@pytest.mark.slow
 def test_any_path_gives_one_url_that_every_client_accepts(folder, tmp_path):
     odd = tmp_path / ("Ñuñoa, 'a' \"b\" $c %20 #?\\ " + "x" * 150)
     embedded.create_cluster(odd)
@@ -199,6 +203,7 @@ def test_any_path_gives_one_url_that_every_client_accepts(folder, tmp_path):
     (tmp_path / "link").unlink()
 
 
+@pytest.mark.slow
 def test_dump_and_restore_work_as_the_owner(folder, template, tmp_path):
     dump = tmp_path / "dump"
     with embedded.attach(folder) as lease:
@@ -209,6 +214,7 @@ def test_dump_and_restore_work_as_the_owner(folder, template, tmp_path):
         assert ask(lease.url, "SELECT n FROM t") == (7,)
 
 
+@pytest.mark.slow
 def test_the_last_release_stops_the_server_before_it_returns(folder):
     first, second = embedded.attach(folder), embedded.attach(folder)
     assert first.url == second.url == embedded.running_url(folder)
@@ -223,6 +229,7 @@ def test_the_last_release_stops_the_server_before_it_returns(folder):
     eventually(lambda: not working_in(folder))
 
 
+@pytest.mark.slow
 def test_commands_that_come_and_go_never_lose_the_server(folder):
     with embedded.attach(folder) as lease:
         ask(lease.url, "CREATE TABLE t (n int)")
@@ -254,6 +261,7 @@ def test_the_server_outlives_its_killed_starter_but_not_its_last_client(folder, 
     eventually(lambda: not working_in(folder))
 
 
+@pytest.mark.slow
 def test_a_client_killed_while_it_starts_the_server_leaves_nothing_running(folder, spawn):
     for delay_s in (0, 0.003, 0.008, 0.02, 0.05):
         child = spawn("print(flush=True); " + CLIENT)
@@ -284,6 +292,7 @@ print(embedded.running_url(folder))
 
 
 @needs_proc
+@pytest.mark.slow
 def test_a_killed_watcher_is_replaced(folder, spawn):
     client = spawn(CLIENT)
     client.stdout.readline()
@@ -296,6 +305,7 @@ def test_a_killed_watcher_is_replaced(folder, spawn):
 
 
 @pytest.mark.parametrize("victim", ["postmaster", "backend"])
+@pytest.mark.slow
 def test_a_killed_server_comes_back_with_what_was_committed(victim, folder):
     with embedded.attach(folder) as lease:
         ask(lease.url, "CREATE TABLE t AS SELECT 1 AS n")
@@ -315,6 +325,7 @@ def test_a_killed_server_comes_back_with_what_was_committed(victim, folder):
 
 
 @needs_proc
+@pytest.mark.slow
 def test_a_busy_backend_of_a_killed_server_does_not_block_the_restart(folder):
     with embedded.attach(folder) as lease:
         connection = psycopg.connect(lease.url, options="-c client_connection_check_interval=0")
@@ -347,6 +358,7 @@ def test_deleted_lock_files_do_not_lead_to_two_servers(folder, tmp_path):
     (tmp_path / "lock").rename(folder / "server" / "server.lock")
 
 
+@pytest.mark.slow
 def test_a_copy_of_a_running_archive_is_its_own_archive(folder, tmp_path):
     url = embedded.hold(folder, listen="127.0.0.1", port=free_port())
     ask(url, "CREATE TABLE t AS SELECT 1 AS n")
@@ -359,6 +371,7 @@ def test_a_copy_of_a_running_archive_is_its_own_archive(folder, tmp_path):
     assert ask(url, "SELECT n FROM t") == (1,)
 
 
+@pytest.mark.slow
 def test_an_archive_moved_while_running_is_not_confused_with_its_successor(
     folder, template, tmp_path
 ):
@@ -398,6 +411,7 @@ def test_the_socket_folder_can_be_chosen(folder, monkeypatch):
         assert ask(lease.url, "SELECT 1") == (1,)
 
 
+@pytest.mark.slow
 def test_a_hold_outlasts_commands_and_stop_waits_for_them(folder, spawn):
     url = spawn("print(embedded.hold(folder))").communicate(timeout=30)[0].strip()
     pid = postmaster(folder)
@@ -413,6 +427,7 @@ def test_a_hold_outlasts_commands_and_stop_waits_for_them(folder, spawn):
     assert is_down(folder)
 
 
+@pytest.mark.slow
 def test_only_the_owner_on_the_private_socket_needs_no_password(folder):
     with embedded.attach(folder) as lease:
         ask(lease.url, "CREATE ROLE ana LOGIN PASSWORD 'secret'")
@@ -431,6 +446,7 @@ def test_only_the_owner_on_the_private_socket_needs_no_password(folder):
         ask(tcp, "SELECT 1")
 
 
+@pytest.mark.slow
 def test_a_held_port_survives_a_kill_and_a_failed_change(folder):
     port = free_port()
     url = embedded.hold(folder, port=port)
@@ -456,6 +472,7 @@ def test_bad_addresses_are_refused(options, template):
     assert is_down(template)
 
 
+@pytest.mark.slow
 def test_the_log_is_bounded_and_holds_no_password(folder):
     log = folder / "server" / "server.log"
     url = embedded.hold(folder)

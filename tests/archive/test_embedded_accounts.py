@@ -127,6 +127,7 @@ def need_namespaces():
         pytest.skip("user namespaces are not allowed here")
 
 
+@pytest.mark.slow
 def test_an_ordinary_users_archive_in_a_private_home_stays_theirs(public, home, user):
     site, archive = install(home / "site"), home / "archive"
     os.chown(home, user["user"], user["group"])
@@ -138,6 +139,7 @@ def test_an_ordinary_users_archive_in_a_private_home_stays_theirs(public, home, 
     assert mode(home) == 0o700
 
 
+@pytest.mark.slow
 def test_roots_archive_is_refused_to_others_until_it_is_handed_over(public, user):
     site, archive = install(public / "site"), public / "archive"
     assert visit(archive, site) == "1"
@@ -146,6 +148,7 @@ def test_roots_archive_is_refused_to_others_until_it_is_handed_over(public, user
     assert visit(archive, site, **user) == "2"
 
 
+@pytest.mark.slow
 def test_root_in_a_private_home_uses_a_namespace(home, forbidding):
     need_namespaces()
     assert visit(home / "archive", install(home / "site"), path=forbidding("setpriv")) == "1"
@@ -153,6 +156,7 @@ def test_root_in_a_private_home_uses_a_namespace(home, forbidding):
     assert mode(home) == 0o700
 
 
+@pytest.mark.slow
 def test_root_in_a_private_home_without_namespaces_uses_a_capability(home, forbidding):
     if not works(["setpriv", "--securebits=+no_setuid_fixup", "--inh-caps=+dac_override", "true"]):
         pytest.skip("setpriv cannot pass on a capability here")
@@ -161,6 +165,7 @@ def test_root_in_a_private_home_without_namespaces_uses_a_capability(home, forbi
     assert mode(home) == mode(home / "archive") == 0o700
 
 
+@pytest.mark.slow
 def test_an_archive_passes_between_roots_routes(public, home, forbidding):
     site, archive = install(public / "site"), public / "archive"
     account_only = forbidding("unshare", "setpriv")

@@ -110,7 +110,9 @@ def test_a_published_file_comes_out_as_it_went_in(archive, shared_data, layout, 
     ours, theirs = (each.sort_values("rotD50_pga") for each in (ours, theirs))
     for column in theirs.filter(regex=r"_(pg.|ia|CAV|T\d.*|dist)$|_l(at|ong)itude"):
         expected = theirs[column].abs() if re.search("_pg|Ry0", column) else theirs[column]
-        np.testing.assert_allclose(ours[column], expected, rtol=1e-6, err_msg=column)
+        # Where the file has no epicentral distance, the archive computes one.
+        kept = expected.notna().to_numpy() | (column != "epi_dist")
+        np.testing.assert_allclose(ours[column][kept], expected[kept], rtol=1e-6, err_msg=column)
     if layout == "esm":
         turn = (ours["epi_az"].to_numpy() - theirs["epi_az"].to_numpy() + 180) % 360 - 180
         assert np.nanmedian(abs(turn)) < 0.2

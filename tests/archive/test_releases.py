@@ -79,7 +79,7 @@ def test_an_export_has_its_citation_and_checksums(filled, tmp_path):
     subprocess.run(
         ["sha256sum", "--check", "--quiet", "SHA256SUMS"], cwd=tmp_path / "out", check=True
     )
-    assert len(pd.read_parquet(tmp_path / "out/spectra.parquet")) == 3 * 14 * 3
+    assert len(pd.read_parquet(tmp_path / "out/spectra.parquet")) == 3 * (14 * 3 + 6 * 2)
     assert 'title: "A \\"test\\": one"' in (tmp_path / "out/CITATION.cff").read_text()
 
 

@@ -36,6 +36,7 @@ def either(request):
             yield archive
 
 
+@pytest.mark.slow
 def test_a_researcher_reads_the_views_and_nothing_else(either, name):
     with log_in(either, name, either.add_user(name)) as session:
         for view in readable_views():
@@ -57,6 +58,7 @@ def test_a_researcher_reads_the_views_and_nothing_else(either, name):
                 session.execute(statement)
 
 
+@pytest.mark.slow
 def test_limits_a_new_password_and_removal(either, name):
     first = either.add_user(name, timeout_s=1, connections=1)
     [row] = either.users().to_dict("records")
@@ -107,6 +109,7 @@ def test_bad_requests_are_told_in_words(archive):
     assert archive.users().empty
 
 
+@pytest.mark.slow
 def test_two_archives_on_one_server_do_not_see_each_other(external, name):
     with (
         sismoteca.init(external.new_database()) as one,

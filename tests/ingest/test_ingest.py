@@ -32,7 +32,9 @@ def test_the_examples_reach_the_flatfile_marked_synthetic(filled):
     assert rows.synthetic.all()
     assert set(rows.dataset) == {"synthetic"}
     counts = filled.sql("SELECT component, count(*) AS n FROM spectra GROUP BY 1")
-    assert dict(counts.to_numpy()) == dict.fromkeys(COMPONENTS, 6 * 3 * 111)
+    isolated = ("h1", "h2", "vertical", "gm", "rotd50", "rotd100")  # also at 20 and 30%
+    dampings = {component: 5 if component in isolated else 3 for component in COMPONENTS}
+    assert dict(counts.to_numpy()) == {component: 6 * n * 111 for component, n in dampings.items()}
 
 
 def test_distances_are_on_the_ellipsoid_and_rrup_is_no_copy(filled):
@@ -145,7 +147,7 @@ def test_bad_files_are_refused_by_name_and_the_rest_go_in(archive):
     assert causes.keys() == bad.keys()
     assert "empty" in causes["empty.txt"]
     assert "samples" in causes["cut.txt"]
-    assert "not a format" in causes["photo.txt"]
+    assert "a picture" in causes["photo.txt"]
     assert report.outcome == "partial"
     assert len(archive.flatfile()) == 1
 

@@ -121,6 +121,7 @@ def test_a_decaying_sine_measures_as_peers_measure_it():
         assert own["housner_cm"] == pytest.approx(27.62, rel=0.01)  # on 55 periods; theirs, 241
 
 
+@pytest.mark.slow
 def test_eas_is_the_smoothed_root_mean_square_and_ignores_the_sensors_turn():
     h1, h2, _ = shaking(12, n_samples=3000)
     frequencies_hz = np.fft.rfftfreq(2**20, 0.01)[1:]

@@ -36,6 +36,7 @@ def assert_horizontals_converged(spectra, h1, h2, dt_s, periods_s, dampings):
     return by_damping
 
 
+@pytest.mark.slow
 def test_every_component_period_and_damping_is_converged():
     h1, h2, vertical = shaking(1)
     spectra = response_spectra(h1, h2, vertical, 0.02)
@@ -65,6 +66,7 @@ HARD_PAIRS = {
 
 
 @pytest.mark.parametrize("name", HARD_PAIRS)
+@pytest.mark.slow
 def test_hard_signals_are_converged(name):
     h1, h2 = HARD_PAIRS[name]
     periods_s = (0.01, 0.019, 0.02, 0.022, 0.05, 0.3, 0.62, 0.65, 3, 20)

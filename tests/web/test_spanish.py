@@ -7,6 +7,7 @@ from tests.web.sentences import untranslated
 from tests.web.visiting import ENGLISH, every_path, ingest_doubtful, page
 
 
+@pytest.mark.slow
 def test_every_sentence_and_flag_in_the_source_has_its_spanish():
     assert untranslated() == {}, "`python -m tests.web.sentences` prints them for sentences.toml"
 

@@ -72,6 +72,7 @@ def test_a_point_source_has_the_analytic_spectrum_of_p():
 
 
 @pytest.mark.parametrize(("restored", "bands_hz"), [(False, BANDS_HZ[2:]), (True, BANDS_HZ)])
+@pytest.mark.slow
 def test_a_far_plane_radiates_as_its_point_does(restored, bands_hz):
     plane = {"kind": "plane", "length_km": 8, "width_km": 8, "subfault_km": 2}
     scenario = HALF_SPACE.changed({"source": plane | {"restore_moment": restored}})
@@ -134,6 +135,7 @@ def test_an_asperity_shakes_the_end_that_it_is_at():
 
 
 @pytest.mark.parametrize("kind", ["uniform", "gaussian"])
+@pytest.mark.slow
 def test_halving_the_subfaults_changes_mean_psa_by_under_a_tenth(kind):
     stations = [station_at(70, 40), station_at(200, 90)]
     coarse, fine = (

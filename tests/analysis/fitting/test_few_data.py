@@ -60,6 +60,7 @@ def test_tight_priors_give_back_the_published_model_with_its_constants():
     assert ours.to_numpy() == pytest.approx(theirs.to_numpy(), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_smoothing_brings_coefficients_closer_to_planted_ones_and_keeps_the_medians(spectra):
     rough, smooth = fit(spectra, LINEAR), fit(spectra, LINEAR, smooth=True)
     planted = pd.DataFrame({"mw": 0.9 + 0.1 * np.log(PERIODS_S), "log(rrup_km)": -1.3})

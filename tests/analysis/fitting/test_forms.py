@@ -33,6 +33,7 @@ def test_planted_bastias_is_recovered_on_kuehns_design(shared_data):
         assert period.sigmas["phi_ss"] == pytest.approx(planted.PHI_SS, rel=0.02)
 
 
+@pytest.mark.slow
 def test_faint_scatter_gives_back_table_5_1_and_its_medians(exact):
     found = fit(exact, form="bastias2016", periods=[0.2])
     assert [period.period_s for period in found.periods] == [0, 0.2]
@@ -47,6 +48,7 @@ def test_faint_scatter_gives_back_table_5_1_and_its_medians(exact):
     np.testing.assert_allclose(ours, published, atol=3e-4)
 
 
+@pytest.mark.slow
 def test_a_freed_constant_is_found_and_a_fixed_one_held(exact):
     options = {"start": {"theta9": 0.3}, "free": ["c4"], "fix": {"theta6": -0.00206}}
     [period] = fit(exact, form="bastias2016", periods=[0], **options).periods
@@ -65,17 +67,20 @@ def test_a_freed_constant_is_found_and_a_fixed_one_held(exact):
         ("mw > 0", "theta7, theta8, theta15, theta16 fixed at 0: no row is backarc"),
     ],
 )
+@pytest.mark.slow
 def test_what_the_rows_cannot_inform_is_fixed_aloud(exact, rows, said):
     found = fit(exact.query(rows), form="bastias2016", periods=[0])
     assert any(said in note for note in found.notes), found.notes
 
 
+@pytest.mark.slow
 def test_a_fit_of_one_class_serves_no_other(exact):
     model = find_model(fit(exact.query("tectonic_class == 'interface'"), form="bastias2016"))
     with pytest.raises(SismotecaError, match="covers interface events, not 'intraslab'"):
         evaluate(model, exact, [0])
 
 
+@pytest.mark.slow
 def test_backarc_terms_are_fitted_where_there_are_backarc_rows(exact):
     # On stiff ground only, where halving the motion leaves the site term as it was.
     rows = exact.assign(backarc=exact["vs30_m_s"] > 900)
@@ -85,6 +90,7 @@ def test_backarc_terms_are_fitted_where_there_are_backarc_rows(exact):
     assert period.coefficients["theta15"] == pytest.approx(0, abs=2e-3)
 
 
+@pytest.mark.slow
 def test_a_users_own_form_finds_a_fictitious_depth():
     rows = planted.scenarios(*planted.design())
     median = -4 + 0.9 * rows["mw"] - 1.3 * np.log(np.hypot(rows["rrup_km"], 30))
@@ -113,11 +119,13 @@ def test_a_users_own_form_finds_a_fictitious_depth():
         ({}, "give either --formula"),
     ],
 )
+@pytest.mark.slow
 def test_a_wrong_form_names_the_cause(exact, options, cause):
     with pytest.raises(SismotecaError, match=cause):
         fit(exact, **options)
 
 
+@pytest.mark.slow
 def test_the_same_values_as_pga_and_at_a_short_period_give_one_model():
     rows = planted.bastias_flatfile(*planted.design(), [0])
     rows["psa_0.01_g"] = rows["psa_0_g"]  # the constants are those of PGA up to 0.02 s

@@ -21,6 +21,7 @@ BY_FREQUENCY = pd.concat(
 
 
 @pytest.mark.parametrize("column", ["pgv_cm_s", "arias_m_s", "cav_m_s", "d5_95_s"])
+@pytest.mark.slow
 def test_a_measure_of_one_value_predicts_and_ranks_as_psa_does(column):
     rows = ROWS.assign(**{column: 100 * ROWS.psa_0_g})
     own, of_pga = fit(rows, LINEAR.replace("psa_g", column)), fit(rows, LINEAR, periods=[0])
@@ -46,6 +47,7 @@ def test_pgv_is_ranked_beside_the_published_models_that_give_it_and_is_no_spectr
 
 
 @pytest.mark.parametrize("column", ["eas_m_s", "amplitude_m_s"])
+@pytest.mark.slow
 def test_a_table_of_many_frequencies_is_fitted_at_each(column):
     rows = BY_FREQUENCY.rename(columns={"eas_m_s": column})
     found = fit(rows, LINEAR.replace("psa_g", column))

@@ -24,11 +24,13 @@ def fitted(rows):
     return fit(rows, LINEAR)
 
 
+@pytest.mark.slow
 def test_each_period_has_its_own_usable_records(fitted):
     assert [(p.period_s, p.n_records) for p in fitted.periods] == [(0, 800), (1, 600)]
     assert "of 800 rows, dropped for no usable psa_g: 0 at PGA to 200 at 1 s" in fitted.notes
 
 
+@pytest.mark.slow
 def test_sigmas_are_those_planted_with_one_term_per_event_and_station():
     rows = planted.linear_flatfile(n_events=200, n_stations=100, n_records=4000)
     [period] = fit(rows, LINEAR, periods=[0]).periods
@@ -38,6 +40,7 @@ def test_sigmas_are_those_planted_with_one_term_per_event_and_station():
     assert np.mean(period.event_terms["term"]) == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_long_rows_give_what_wide_ones_do(rows, fitted):
     parts = [rows.assign(period_s=each, psa_g=rows[f"psa_{each}_g"]) for each in (0, 1)]
     long = pd.concat(parts).drop(columns=["psa_0_g", "psa_1_g"])
@@ -46,12 +49,14 @@ def test_long_rows_give_what_wide_ones_do(rows, fitted):
         fit(pd.concat([long, long]), LINEAR)
 
 
+@pytest.mark.slow
 def test_a_period_that_fails_leaves_the_others(rows):
     found = fit(rows.assign(psa_5_g=rows["psa_0_g"].where(rows["event_id"] == "e1")), LINEAR)
     assert len(found.periods) == 2
     assert len(found.failures) == 1 and found.failures[0].startswith("at 5 s: ")
 
 
+@pytest.mark.slow
 def test_synthetic_rows_enter_only_when_asked_for(rows):
     marked = rows.assign(synthetic=rows.index < 30)
     found = fit(marked, LINEAR, periods=[0])
@@ -59,6 +64,7 @@ def test_synthetic_rows_enter_only_when_asked_for(rows):
     assert fit(marked, LINEAR, periods=[0], synthetic=True)["n_records"] == 800
 
 
+@pytest.mark.slow
 def test_rosner_drops_the_planted_outliers(rows):
     spoiled = rows.copy()
     spoiled.loc[[5, 50], "psa_0_g"] *= [981, 1 / 981]
@@ -66,6 +72,7 @@ def test_rosner_drops_the_planted_outliers(rows):
     assert sorted(period.outliers) == ["r5", "r50"] and period.n_records == 798
 
 
+@pytest.mark.slow
 def test_both_least_numbers_of_records_hold_at_each_period(rows):
     found = fit(rows, LINEAR, min_records_per_event=11, min_records_per_station=9)
     for period in found.periods:
@@ -74,6 +81,7 @@ def test_both_least_numbers_of_records_hold_at_each_period(rows):
     assert found.periods[1].n_records + sum(found.periods[1].n_dropped.values()) == 600
 
 
+@pytest.mark.slow
 def test_bootstrap_by_record_is_too_narrow_and_the_seed_settles_it(rows):
     def interval(**options):
         [period] = fit(rows, LINEAR, periods=[0], bootstrap=40, workers=1, **options).periods
@@ -87,6 +95,7 @@ def test_bootstrap_by_record_is_too_narrow_and_the_seed_settles_it(rows):
 @pytest.mark.parametrize(
     "response", ["log10(psa_g)", "log10(psa_g * 980.665)", "log(psa_g, 2)", "I(log(psa_g) - mw)"]
 )
+@pytest.mark.slow
 def test_a_model_is_in_ln_g_whatever_the_response(rows, fitted, response):
     other = fit(rows, LINEAR.replace("log(psa_g)", response))
     ours, plain = (evaluate(find_model(each), rows, [0, 1]) for each in (other, fitted))
@@ -100,11 +109,13 @@ def test_a_model_is_in_ln_g_whatever_the_response(rows, fitted, response):
     ("response", "cause"),
     [("sqrt(psa_g)", "not a logarithm of psa_g"), ("log(vs30_m_s * mw)", "its unit is unknown")],
 )
+@pytest.mark.slow
 def test_another_response_is_no_model(rows, response, cause):
     with pytest.raises(SismotecaError, match=cause):
         find_model(fit(rows, f"{response} ~ mw + (1|event_id)"))
 
 
+@pytest.mark.slow
 def test_a_model_from_json_knows_its_factors_and_range(rows, tmp_path):
     rows = rows.assign(deep=rows["depth_km"] > 100)
     found = fit(rows, f"log(psa_g) ~ mw + tectonic_class + deep + {RANDOM}", periods=[0])
@@ -119,6 +130,7 @@ def test_a_model_from_json_knows_its_factors_and_range(rows, tmp_path):
     assert find_fit(path).event_ids == set(rows["event_id"])
 
 
+@pytest.mark.slow
 def test_a_random_slope_makes_tau_vary_by_scenario(rows):
     rows = rows.assign(x=np.log(rows["rrup_km"] / 100))
     slopes = np.random.default_rng(3).normal(0, 0.5, 40)[pd.factorize(rows["event_id"])[0]]
@@ -147,6 +159,7 @@ def test_a_held_out_event_has_no_say_in_its_own_prediction(rows, fitted):
         ("mw > 0", "log(psa_g) ~ rrup + (1|event_id)", "did you mean rrup_km"),
     ],
 )
+@pytest.mark.slow
 def test_rows_that_cannot_be_fitted_name_the_cause(rows, query, formula, cause):
     with pytest.raises(SismotecaError, match=cause):
         fit(rows.query(query), formula)

@@ -36,6 +36,7 @@ def in_space(seed, n_events, range_km=25):
     return rows.assign(record_id=rows.index, site_id=rows.index.astype(str), period_s=1.0)
 
 
+@pytest.mark.slow
 def test_planted_correlations_between_periods_come_back_from_few_records_to_an_event():
     table = between_periods(by_period(0, 600, 3), [])
     [found] = table.itertuples()

@@ -72,6 +72,7 @@ def test_an_edited_file_is_scored_as_it_stands_beside_the_original_of_its_name(t
     assert "edited.json is scored as it stands" in caplog.messages[0]
 
 
+@pytest.mark.slow
 def test_each_fold_is_smoothed_over_all_the_periods():
     rows = ROWS.assign(**{"psa_0.5_g": ROWS.pga_g, "psa_0.7_g": ROWS.pga_g * ROWS.mw})
     specification = Specification(FORMULA, smooth=True)

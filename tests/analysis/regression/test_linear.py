@@ -72,6 +72,7 @@ def test_an_event_counts_once_however_many_records_it_has():
     assert fit.terms["event"]["n_records"].tolist() == [100, 2]
 
 
+@pytest.mark.slow
 def test_95_percent_intervals_cover_the_truth():
     fits = [fit_formula(CROSSED, records(seed, events=60)) for seed in range(500)]
     for name, truth in TRUTH.items():

@@ -20,6 +20,7 @@ class Tags(HTMLParser):
         self.links += [value for name, value in attributes if name in ("src", "href")]
 
 
+@pytest.mark.slow
 def test_text_is_escaped_nothing_is_loaded_and_one_event_still_gets_a_page(tmp_path):
     name = r"<script>$\x$</script>"
     rows = flatfile(1, 12, share=1).assign(dataset="<b>&", synthetic=True)

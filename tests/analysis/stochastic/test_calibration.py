@@ -46,6 +46,7 @@ def planted_shape(period_s):
     return (1 + 2 * (period_s / 0.25) ** 0.7) / (1 + (period_s / 0.35) ** 2)
 
 
+@pytest.mark.slow
 def test_a_small_calibration_to_a_fit_recovers_its_planted_spectra(tmp_path):
     model, stored = tmp_path / "fit.json", tmp_path / "calibration.json"
     fit_to(model, size=0)

@@ -23,12 +23,14 @@ def assert_planted(found, within, covers_hz):
 
 
 @pytest.mark.parametrize("capon", [False, True])
+@pytest.mark.slow
 def test_fk_finds_a_plane_wave_despite_gains_and_staggered_samples(capon):
     layout = place(noise(CIRCLE, late_s=0.009), CIRCLE)
     assert_planted(fk_dispersion(layout, capon=capon), 0.02, (5, 12))
 
 
 @pytest.mark.parametrize("azimuth_deg", [0, 15, 40])
+@pytest.mark.slow
 def test_aliases_of_a_square_grid_stay_out_of_the_curve(azimuth_deg):
     grid = {f"G{x}{y}": (20.0 * x, 20.0 * y) for x in range(3) for y in range(3)}
     found = fk_dispersion(place(noise(grid, [azimuth_deg]), grid), capon=False)
@@ -36,6 +38,7 @@ def test_aliases_of_a_square_grid_stay_out_of_the_curve(azimuth_deg):
 
 
 @pytest.mark.parametrize(("coordinates", "covers_hz"), [(CIRCLE, (4.5, 8)), (TRIANGLE, (4, 4.4))])
+@pytest.mark.slow
 def test_spac_in_noise_from_all_sides(coordinates, covers_hz):
     layout = place(noise(coordinates, ALL_SIDES, n_samples=HALF_AN_HOUR), coordinates)
     assert_planted(spac_dispersion(layout), 0.05, covers_hz)

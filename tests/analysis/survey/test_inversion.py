@@ -76,6 +76,7 @@ def test_the_target_is_fitted_as_well_as_by_dinver(folder):
 
 
 @pytest.mark.parametrize("planted", [DRY, SATURATED], ids=["dry", "saturated"])
+@pytest.mark.slow
 def test_a_planted_vs30_is_recovered(planted, caplog):
     inversion = invert(curve_of(planted), layers=len(planted.vs_m_s), evaluations=4000)
     assert inversion.vs30_m_s == pytest.approx(planted.vs30_m_s, rel=0.05)

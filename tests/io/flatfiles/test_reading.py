@@ -184,6 +184,7 @@ def test_our_own_names_are_never_a_dataset():
         imported(table("vs30", 400), dataset="synthetic")
 
 
+@pytest.mark.slow
 def test_no_mutation_shows_a_traceback():
     rng = random.Random(3)
     junk = [b"", b",", b"\n", b'"', b"-", b"(", b"1e999", b"\x00", b"99999999999", b"\xff", b"-999"]

@@ -223,6 +223,7 @@ def test_the_published_grids_agree_across_formats(shared_data):
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.slow
 def test_a_damaged_map_is_read_or_refused_by_name(name):
     valid = SAMPLES[name]()
     for seed in range(MUTATIONS // 5):

@@ -22,6 +22,7 @@ def test_round_trip(encoding, byte_order):
     assert trace.unit == ("unknown" if encoding == "FLOAT32" else "counts")
 
 
+@pytest.mark.slow
 def test_a_cut_inside_any_record_is_refused():
     data = miniseed(COUNTS)
     between_records = range(0, len(data), 512)  # what is left there is a valid, shorter file

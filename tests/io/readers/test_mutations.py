@@ -142,6 +142,7 @@ def watchdog():
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused_by_name(name, watchdog):
     valid = SAMPLES[name]()
     assert read_file(SourceFile("valid", valid))[0] == name.partition("/")[0]

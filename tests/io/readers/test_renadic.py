@@ -33,6 +33,7 @@ def test_an_analogue_record_has_no_time_and_zeros_are_no_place():
     assert (trace.natural_period_s, trace.sensor_damping) == (0.039, 0.7)
 
 
+@pytest.mark.slow
 def test_a_cut_anywhere_is_refused():
     data = renadic(CHANNELS_G)
     whole_from = len(data[: data.rindex(b"/&")].rstrip())

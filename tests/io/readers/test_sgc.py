@@ -34,5 +34,6 @@ def test_a_missing_cell_does_not_shift_the_columns():
         read(sgc(GAL).replace(f"{GAL['VER'][1]:.8f}".encode(), b""))
 
 
+@pytest.mark.slow
 def test_every_cut_is_refused():
     assert_cuts_refused(sgc(GAL), known_from=80, step=3)

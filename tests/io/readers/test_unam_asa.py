@@ -52,5 +52,6 @@ def test_a_rate_that_contradicts_the_step_is_refused():
         read(asa(GAL, rate_hz=100))
 
 
+@pytest.mark.slow
 def test_every_cut_is_refused():
     assert_cuts_refused(asa(GAL), known_from=40, step=3)

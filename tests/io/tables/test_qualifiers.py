@@ -57,6 +57,7 @@ saved = pytest.mark.parametrize("save", [str, workbook])
         "Coordenadas en grados sur y oeste\nstation;lat;lon\nPB01;21.04333;69.48667",
     ],
 )
+@pytest.mark.slow
 def test_a_position_is_read_whole(text, save):
     contents = read(save(text + "\n"))
     (station,) = contents.stations

@@ -53,6 +53,7 @@ def test_our_readers_get_back_what_was_written(layout, azimuths_deg, tmp_path):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("station", ["", "../../Viña del Mar, 1:\nNPTS= 3", "東京" * 200, "CON"])
+@pytest.mark.slow
 def test_any_name_is_safe_and_none_is_given_twice(layout, station, tmp_path):
     header, folder = Header(dt_s=0.01, station=station), Folder(tmp_path / "a" / "b")
     first = write_waveforms(header, channels(), layout, folder, station)

@@ -43,6 +43,7 @@ def test_corners_of_a_planted_band_are_within_20_percent(seed):
 
 
 @pytest.mark.parametrize("noise_m_s2", [0.01, 0.03, 0.1])
+@pytest.mark.slow
 def test_corners_of_a_brune_spectrum_centre_on_the_expected_crossings(noise_m_s2):
     """One window holds few long cycles, so its own crossing scatters about the expected one."""
     shape = np.abs(source_shape(FREQUENCIES_HZ))

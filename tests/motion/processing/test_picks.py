@@ -16,6 +16,7 @@ from tests.motion.processing.planted import (
 
 
 @pytest.mark.parametrize("seed", range(45))
+@pytest.mark.slow
 def test_planted_arrivals_are_picked_within_half_a_second(seed):
     rng = np.random.default_rng(seed)
     p_s = rng.uniform(6, 60)

@@ -32,6 +32,7 @@ def test_picks_and_corners_are_drawn_where_they_are():
     ("samples", "code"),
     [(np.zeros(500), "dead_channel"), (np.zeros(0), "too_short"), (np.arange(9.0), "too_short")],
 )
+@pytest.mark.slow
 def test_a_rejected_record_is_drawn_with_its_reason(samples, code):
     _, figure = plotted({"h1": samples})
     figure.savefig(io.BytesIO(), format="png", dpi=30)

@@ -52,6 +52,7 @@ def by_mesh(plane, latitude, longitude, depth_weight):
 
 
 @pytest.mark.parametrize("plane", PLANES)
+@pytest.mark.slow
 def test_rrup_and_rjb_match_a_mesh_on_the_ellipsoid(plane):
     ranges_km, azimuths = np.geomspace(0.3, 1300, 30), 2.4 * np.arange(30)
     offsets = ranges_km * np.sin(azimuths), ranges_km * np.cos(azimuths)

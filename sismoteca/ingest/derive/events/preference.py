@@ -14,7 +14,12 @@ from sqlalchemy import Connection
 
 from sismoteca.archive.region import Conversion, EventRules, Region
 from sismoteca.archive.rows import fetch, group_by, update_rows
-from sismoteca.ingest.corrections import MECHANISM, corrected_values, corrections_in_force
+from sismoteca.ingest.corrections import (
+    MECHANISM,
+    corrected_values,
+    corrections_in_force,
+    parse_time,
+)
 from sismoteca.ingest.derive.events.ruptures import Model, Quake, Triple, chosen_rupture, models_of
 from sismoteca.ingest.derive.layers import Maps
 from sismoteca.ingest.identity import retire
@@ -150,6 +155,8 @@ def _common_name(origin: Origin, magnitude: Magnitude, rules: EventRules) -> str
 
 def _corrected_origin(origin: Origin, corrected: dict[str, Any]) -> Origin:
     own = {each.name: corrected[each.name] for each in fields(Origin) if each.name in corrected}
+    if "origin_time" in own:
+        own["origin_time"] = parse_time(own["origin_time"])  # a correction's value is JSON
     if "origin_time" in own:
         own |= {"time_source": "curator", "time_precision_s": 1.0}
     if own.keys() & {"latitude", "longitude", "depth_km"}:
